@@ -1,0 +1,10 @@
+/** A byte stream to a programmer. `read` and `write` reject once the other end is gone. */
+export interface Pipe {
+  /** May resolve before delivery. Writes keep their order, and the caller leaves the array alone afterwards. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** The next bytes to arrive, or none after `timeoutMs`. One call at a time; nothing is lost between calls. */
+  read(timeoutMs: number): Promise<Uint8Array>;
+  /** The link's clock: wall time on a real port, virtual time in a simulator. */
+  nowMs(): number;
+  close(): Promise<void>;
+}

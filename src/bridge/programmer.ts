@@ -1,0 +1,58 @@
+import type { Step } from './steps.ts';
+
+export type Bus = 'serial' | 'parallel';
+
+export interface ProgrammerInfo {
+  name: string;
+  /** Set on a Pageflip bridge, which runs steps itself and has control pins and the parallel port. */
+  firmware?: { version: string; sourceHash: string };
+  /** Limits of one transfer step. Read and digest steps have none. */
+  maxSendBytes: number;
+  maxReceiveBytes: number;
+  canSetClock: boolean;
+}
+
+/** Runs steps. One call at a time. */
+export interface Programmer {
+  readonly info: ProgrammerInfo;
+  nowMs(): number;
+  /** Drives the pins at the clock last set. After a link error it first gets both ends back in step. */
+  acquire(bus: Bus): Promise<void>;
+  /** Floats every pin. */
+  release(): Promise<void>;
+  /** Sets the fastest clock not above `hz` and returns it. Needs `canSetClock` and the pins acquired. */
+  setClock(hz: number): Promise<number>;
+  /**
+   * Pulls steps lazily and runs them in order. Nothing after a failed step reaches the chip: the run rejects
+   * with that step's `explain`, and the programmer is ready for the next. An aborted signal ends the run at a
+   * checkpoint that allows it.
+   */
+  run(steps: Iterable<Step>, signal?: AbortSignal): Promise<'done' | 'stopped'>;
+  /** Restarts a Pageflip bridge as a UF2 drive. */
+  rebootToBootloader(): Promise<void>;
+  /** Releases the pins and closes the pipe. */
+  close(): Promise<void>;
+}
+
+export type LinkProblem =
+  | 'disconnected'
+  | 'no-answer'
+  | 'not-a-programmer'
+  /** The programmer answered NAK. */
+  | 'refused'
+  /** Bytes were damaged or lost, or the bridge gave up on a silent host. `acquire` recovers. */
+  | 'out-of-step'
+  /** The bridge's other USB interface owns the bus. */
+  | 'busy'
+  | 'unsupported';
+
+export class LinkError extends Error {
+  constructor(
+    readonly problem: LinkProblem,
+    detail: string,
+    options?: ErrorOptions,
+  ) {
+    super(detail, options);
+    this.name = 'LinkError';
+  }
+}

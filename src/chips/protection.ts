@@ -1,0 +1,32 @@
+import type { Sector } from './geometry.ts';
+
+/** `marked` is listed as protected while enforcement is off; `locked` is for good. */
+export type SectorState = 'open' | 'marked' | 'enforced' | 'locked' | 'indeterminate';
+
+export interface ProtectedSector extends Sector {
+  state: SectorState;
+  /** Whether the protection setting lists it. A locked sector may or may not be listed. */
+  listed: boolean;
+}
+
+export interface Protection {
+  /** `register` and `per-sector` take any list of sectors, `ranges` one of `ranges`, the others none. */
+  scheme: 'register' | 'per-sector' | 'ranges' | 'wp-pin' | 'unknown';
+  /** In address order, covering the chip. */
+  sectors: ProtectedSector[];
+  /** The byte ranges that block-protect bits can express, end exclusive. */
+  ranges?: { start: number; end: number; sectors: string[] }[];
+  /** What a power cycle does: keeps everything, keeps the list but stops enforcing it, or protects all. */
+  afterPowerCycle: 'kept' | 'marks-kept' | 'all-protected' | 'not-applicable';
+  /** The chip protected itself at power-up and nobody chose it, so a write may lift it without asking. */
+  isPowerUpDefault: boolean;
+  /** Set when the chip shows that WP is low and stops protection from being changed. */
+  heldByWpPin: boolean;
+}
+
+/** A register as read, with its decoding for display. */
+export interface Register {
+  name: string;
+  bytes: Uint8Array;
+  fields: { name: string; value: string; meaning: string }[];
+}

@@ -1,0 +1,78 @@
+import type { Checkpoint, Step } from '../bridge/steps.ts';
+import type { Geometry } from '../chips/geometry.ts';
+import type { Part } from '../chips/parts.ts';
+import type { Protection, Register } from '../chips/protection.ts';
+
+/** One way to erase. Each unit is aligned to its size, except that `starts` can list uneven ones. */
+export interface EraseUnit {
+  name: string;
+  pages: number;
+  /** The first page of every unit, where they are uneven. */
+  starts?: readonly number[];
+  typicalUs: number;
+}
+
+/** What the planner weighs, with transfers and compares that nothing overlaps counted in. */
+export interface WriteCosts {
+  programUs: number;
+  /** Absent where a program cannot erase its own page. */
+  eraseAndProgramUs?: number;
+  /** Smallest first, each made of whole smaller ones. Only erases that are safe on this part. */
+  erases: readonly EraseUnit[];
+}
+
+export type Operation =
+  | { kind: 'erase'; unit: EraseUnit; firstPage: number; pageCount: number }
+  /** Without `withErase` the page is wholly erased. */
+  | { kind: 'program'; page: number; withErase: boolean };
+
+export interface WriteSource {
+  pageData(page: number): Uint8Array;
+  /** The step to place after an operation, once the chip is idle again. */
+  finished(operation: Operation, buffer?: 1 | 2): Checkpoint;
+}
+
+export interface Identity {
+  /** The 9Fh answer in hex, empty for a part with none. */
+  id: string;
+  /** The chip's own serial number in hex, where it has one. */
+  factoryId?: string;
+}
+
+/** One chip family's commands, behind what every job needs. Methods expect the pins to be acquired. */
+export interface Driver {
+  readonly part: Part;
+  readonly geometry: Geometry;
+  /** The fastest clock at which everything below works. */
+  readonly maxHz: number;
+  costs(clockHz: number): WriteCosts;
+
+  /** Starts a job, or restarts one after a fault: wakes the chip, waits until it is idle, sets its mode. */
+  enter(): Promise<void>;
+  /** Leaves the chip in the mode it was found in. */
+  leave(): Promise<void>;
+  readIdentity(): Promise<Identity>;
+  /** Steps that fail unless this chip is there, idle, and in the expected mode. A stuck MISO must fail them. */
+  presence(): Step[];
+  /** Prepares, at the slow clock, reads with a fixed and varied answer, for trying faster clocks. */
+  prepareClockTest(): Promise<{ send: Uint8Array; receiveBytes: number }[]>;
+
+  /** The command that reads on from a dump offset, and the idle bytes it needs between pages. */
+  readCommand(offset: number): Uint8Array;
+  readonly readGapBytes: number;
+  write(operations: readonly Operation[], source: WriteSource): Iterable<Step>;
+
+  /** `status` first; then `protection`, `lockdown` and `security` where the part has them. */
+  readRegisters(): Promise<Register[]>;
+  readProtection(): Promise<Protection>;
+  /** Protects exactly these sectors and reads the result back. An unchanged setting is not rewritten. */
+  setProtection(sectors: readonly string[]): Promise<void>;
+  /** The state that `restoreProtection` returns to. Journals store it, so its meaning never changes. */
+  saveProtection(): Promise<Uint8Array>;
+  /** Makes these sectors writable, with as little wear as the part allows, and checks that it worked. */
+  liftProtection(sectors: readonly string[]): Promise<void>;
+  restoreProtection(saved: Uint8Array): Promise<void>;
+
+  /** Rejects as `unsupported` where the part lacks the mode. `enter` wakes it. */
+  powerDown(depth: 'deep' | 'ultra-deep'): Promise<void>;
+}

@@ -1,0 +1,47 @@
+/** Why a job failed, as facts. `jobs/advice.ts` turns them into words. */
+export type Fault =
+  | { kind: 'no-chip'; miso: 'high' | 'low' }
+  | { kind: 'unsteady-id'; answers: string[] }
+  | { kind: 'unknown-chip'; id: string }
+  | { kind: 'wrong-part'; chosen: string; id: string }
+  /** The chip stopped answering as itself: a slipped clip, a brown-out, or noise. */
+  | { kind: 'chip-lost'; status: number }
+  | { kind: 'chip-changed'; what: 'identity' | 'contents' | 'protection' }
+  | { kind: 'stayed-busy'; limitMs: number; page?: number }
+  /** The chip's own compare or error flag rejected an operation. */
+  | { kind: 'chip-reported'; by: 'compare' | 'error-flag' | 'write-enable'; page: number }
+  | {
+      kind: 'mismatch';
+      page: number;
+      offset: number;
+      wanted: number;
+      found: number;
+      pagesWrong: number;
+      errorFlag?: boolean;
+    }
+  /** The chip took the command and changed nothing. */
+  | { kind: 'write-ignored'; page: number }
+  /** Pages outside the image changed, and no copy of them was kept. */
+  | { kind: 'collateral'; pages: number[] }
+  | { kind: 'unsteady-read'; pages: number[] }
+  | { kind: 'unsteady-register'; register: string }
+  | { kind: 'register-mismatch'; register: string; wanted: string; found: string }
+  | { kind: 'protected'; sectors: string[]; by: 'register' | 'wp-pin' | 'lockdown' }
+  | { kind: 'suspended' }
+  | { kind: 'does-not-fit'; end: number; size: number }
+  /** A chip of unknown type is never written. */
+  | { kind: 'read-only' }
+  | { kind: 'unsupported'; what: string; on: string }
+  | { kind: 'bad-request'; detail: string }
+  | { kind: 'unconfirmed'; part: string }
+  | { kind: 'unfinished-job'; journalId: string; label: string; startedAt: string }
+  | { kind: 'journal-mismatch'; pages: number }
+  | { kind: 'journal-failed'; detail: string }
+  | { kind: 'stopped' };
+
+export class FaultError extends Error {
+  constructor(readonly fault: Fault) {
+    super(fault.kind);
+    this.name = 'FaultError';
+  }
+}

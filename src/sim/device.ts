@@ -1,0 +1,51 @@
+import type { Pipe } from '../bridge/pipe.ts';
+
+/** `reset` is /RESET on an AT45 and /HOLD on a 25-series chip; `serial` is the AT45DB642's SER/PAR. */
+export type DevicePin = 'wp' | 'reset' | 'serial' | 'target-reset';
+
+/** What sits on a simulated programmer's pins. Time is virtual, in nanoseconds, and never runs backwards. */
+export interface SpiDevice {
+  select(nowNs: number): void;
+  deselect(nowNs: number): void;
+  /** Clocks one byte, on the serial port or, with SER/PAR low, the parallel one. An undriven line reads FFh. */
+  shift(mosi: number, nowNs: number, clockHz: number): number;
+  /** The same as `shift` for a run of bytes that starts at `nowNs`, only faster. No `mosi` means FFh. */
+  shiftMany(mosi: Uint8Array | undefined, miso: Uint8Array, nowNs: number, clockHz: number): void;
+  /** A pin that the programmer does not drive low is high. */
+  setPin(pin: DevicePin, high: boolean, nowNs: number): void;
+}
+
+export interface Violation {
+  rule: string;
+  detail: string;
+  atNs: number;
+}
+
+export interface ChipModel extends SpiDevice {
+  /** Every datasheet rule that was broken. */
+  readonly violations: Violation[];
+  /** Every permanent command that reached the chip. */
+  readonly permanentCommands: string[];
+  readonly pageBytes: number;
+  readonly pageCount: number;
+  /** A copy of the array as a dump would show it. */
+  contents(): Uint8Array;
+  /** Sets bytes of the array directly, at a dump offset. */
+  preload(bytes: Uint8Array, offset?: number): void;
+  /** Cuts and restores power. An erase or program under way leaves its pages torn. */
+  powerCycle(nowNs?: number): void;
+  /** The board ties WP low, whatever the programmer does. */
+  wpTiedLow: boolean;
+  /** How long operations take. `forever` is a chip that stays busy. */
+  timing: 'typical' | 'maximum' | 'forever';
+  /** Sticks bits of one byte at a level. Parts with an EPE flag set it when that spoils an operation. */
+  wearCell(offset: number, mask: number, stuckAt: 0 | 1): void;
+}
+
+/** A simulated programmer, seen from the host. `read` is what advances its virtual time. */
+export interface SimulatedPipe extends Pipe {
+  /** Whether the programmer drives any pin of the chip or the target board. */
+  readonly pinsDriven: boolean;
+  /** Pulls the cable: the pins float, and reads and writes reject. */
+  unplug(): void;
+}
