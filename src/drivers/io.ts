@@ -1,0 +1,54 @@
+import type { Programmer } from '../bridge/programmer.ts';
+import type { PollStep } from '../bridge/steps.ts';
+import type { Duration } from '../chips/part.ts';
+import { FaultError } from './fault.ts';
+
+const STEADY_TRIES = 6;
+
+export function hex(bytes: Iterable<number>): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0').toUpperCase()).join('');
+}
+
+export function sameBytes(a: ArrayLike<number>, b: ArrayLike<number>): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
+export async function ask(
+  programmer: Programmer,
+  send: Uint8Array,
+  receiveBytes: number,
+): Promise<Uint8Array> {
+  let answer: Uint8Array = new Uint8Array();
+  await programmer.run([{ kind: 'transfer', send, receiveBytes, onResult: (bytes) => (answer = bytes) }]);
+  return answer;
+}
+
+/** Reads until two answers in a row agree, so that one flipped bit never steers a decision. */
+export async function askSteady(
+  programmer: Programmer,
+  send: Uint8Array,
+  receiveBytes: number,
+  register: string,
+): Promise<Uint8Array> {
+  let previous = await ask(programmer, send, receiveBytes);
+  for (let tries = 1; tries < STEADY_TRIES; tries++) {
+    const answer = await ask(programmer, send, receiveBytes);
+    if (sameBytes(answer, previous)) return answer;
+    previous = answer;
+  }
+  throw new FaultError({ kind: 'unsteady-register', register });
+}
+
+/** Polling at 1% of the typical time costs half a percent on average, and lets the bridge sleep in between. */
+export function waitTiming({
+  typicalUs,
+  maxUs,
+}: Duration): Pick<PollStep, 'timeoutUs' | 'intervalUs' | 'typicalUs'> {
+  return {
+    typicalUs,
+    timeoutUs: Math.ceil(maxUs * 1.1) + 100,
+    intervalUs: Math.min(Math.max(Math.round(typicalUs / 100), 10), 5000),
+  };
+}
