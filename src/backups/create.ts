@@ -1,0 +1,73 @@
+import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
+import type { Protection, Register } from '../chips/protection.ts';
+import { sha256Hex } from '../image/sha256.ts';
+import { StorageError } from './errors.ts';
+import { BACKUP_VERSION, withText, type Backup, type BackupChip, type BackupInfo } from './record.ts';
+
+export interface BackupSource {
+  chip: BackupChip;
+  /** The whole chip. */
+  dump: { data: Uint8Array; verified: boolean; unsteadyPages: readonly number[] };
+  registers: readonly Pick<Register, 'name' | 'bytes'>[];
+  protection?: Protection;
+  simulated: boolean;
+  name?: string;
+  note?: string;
+}
+
+export function newBackupId(): string {
+  return bytesToHex(randomBytes(16));
+}
+
+export function listedSectors({ sectors }: Protection): string[] {
+  return sectors.filter((sector) => sector.listed).map((sector) => sector.name);
+}
+
+export function isSettable({ scheme }: Protection): boolean {
+  return scheme !== 'wp-pin' && scheme !== 'unknown';
+}
+
+function recordProtection(protection: Protection): BackupInfo['protection'] {
+  return {
+    listed: listedSectors(protection),
+    locked: protection.sectors.filter((sector) => sector.state === 'locked').map((sector) => sector.name),
+    isPowerUpDefault: protection.isPowerUpDefault,
+  };
+}
+
+function checkLength(chip: BackupChip, data: Uint8Array, problem: 'damaged' | 'bad-file'): void {
+  const size = chip.pageSize * chip.pageCount;
+  if (data.length === size) return;
+  throw new StorageError(problem, `The backup holds ${data.length} bytes, but its chip has ${size}.`, {
+    data,
+  });
+}
+
+export function checkContents({ info, data }: Backup, problem: 'damaged' | 'bad-file'): void {
+  checkLength(info.chip, data, problem);
+  if (sha256Hex(data) === info.sha256) return;
+  throw new StorageError(problem, "The backup's contents no longer match its SHA-256.", { data });
+}
+
+/** Stores nothing, so the caller still holds the dump if saving it fails. */
+export function createBackup(source: BackupSource, now = new Date()): Backup {
+  const { part, pageSize, pageCount, id, factoryId } = source.chip;
+  const { data, verified, unsteadyPages } = source.dump;
+  checkLength(source.chip, data, 'damaged');
+  const info: BackupInfo = {
+    version: BACKUP_VERSION,
+    id: newBackupId(),
+    name: part,
+    note: '',
+    createdAt: now.toISOString(),
+    chip: { part, pageSize, pageCount, id, ...(factoryId && { factoryId }) },
+    sha256: sha256Hex(data),
+    verified: verified && unsteadyPages.length === 0,
+    unsteadyPages: [...unsteadyPages],
+    simulated: source.simulated,
+    registers: source.registers.map(({ name, bytes }) => ({ name, hex: bytesToHex(bytes) })),
+  };
+  if (source.protection && isSettable(source.protection))
+    info.protection = recordProtection(source.protection);
+  return { info: withText(info, { name: source.name?.trim() || part, note: source.note }), data };
+}

@@ -1,0 +1,48 @@
+import { concatBytes } from '@noble/hashes/utils.js';
+import { sha256Hex } from '../image/sha256.ts';
+import { checkContents } from './create.ts';
+import { StorageError } from './errors.ts';
+import { BACKUP_VERSION, parseInfo, refuseNewerVersion, type Backup } from './record.ts';
+
+const MAGIC = 'PAGEFLIP-BACKUP ';
+const NEWLINE = 0x0a;
+const MAX_FIRST_LINE_BYTES = 128;
+
+const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
+const decode = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
+const badFile = (message: string): StorageError => new StorageError('bad-file', message);
+
+/** Two lines of text, then the dump: `tail -n +3` gets it back with no Pageflip at hand. */
+export function encodeBackupFile({ info, data }: Backup): Uint8Array {
+  const description = encode(`${JSON.stringify(info)}\n`);
+  return concatBytes(encode(`${MAGIC}${BACKUP_VERSION} ${sha256Hex(description)}\n`), description, data);
+}
+
+export function isBackupFile(bytes: Uint8Array): boolean {
+  return decode(bytes.subarray(0, MAGIC.length)) === MAGIC;
+}
+
+function parseJson(bytes: Uint8Array): unknown {
+  try {
+    return JSON.parse(decode(bytes));
+  } catch {
+    throw badFile("The backup's description is not JSON.");
+  }
+}
+
+export function decodeBackupFile(bytes: Uint8Array): Backup {
+  if (!isBackupFile(bytes)) {
+    throw badFile('This is not an exported Pageflip backup. A plain dump can be written from Flash instead.');
+  }
+  const descriptionStart = bytes.subarray(0, MAX_FIRST_LINE_BYTES).indexOf(NEWLINE) + 1;
+  const firstLine = decode(bytes.subarray(MAGIC.length, descriptionStart));
+  refuseNewerVersion(Number.parseInt(firstLine, 10));
+  const dataStart = bytes.indexOf(NEWLINE, descriptionStart) + 1;
+  const description = bytes.subarray(descriptionStart, dataStart);
+  if (firstLine !== `${BACKUP_VERSION} ${sha256Hex(description)}\n`) {
+    throw badFile("The backup's description is cut short or has been altered.");
+  }
+  const backup = { info: parseInfo(parseJson(description), 'bad-file'), data: bytes.subarray(dataStart) };
+  checkContents(backup, 'bad-file');
+  return backup;
+}

@@ -1,0 +1,127 @@
+import { StorageError } from './errors.ts';
+
+export const BACKUP_VERSION = 1;
+export const MAX_NAME_LENGTH = 200;
+export const MAX_NOTE_LENGTH = 10_000;
+
+export interface BackupChip {
+  part: string;
+  pageSize: number;
+  pageCount: number;
+  /** The 9Fh answer in hex, empty for a part with none. */
+  id: string;
+  factoryId?: string;
+}
+
+/** All that is known of a backup but its contents. docs/storage.md describes it as stored. */
+export interface BackupInfo {
+  version: typeof BACKUP_VERSION;
+  id: string;
+  name: string;
+  note: string;
+  /** ISO 8601. */
+  createdAt: string;
+  chip: BackupChip;
+  sha256: string;
+  /** Two independent passes over the chip agreed. */
+  verified: boolean;
+  unsteadyPages: number[];
+  simulated: boolean;
+  registers: { name: string; hex: string }[];
+  protection?: { listed: string[]; locked: string[]; isPowerUpDefault: boolean };
+}
+
+export interface Backup {
+  info: BackupInfo;
+  data: Uint8Array;
+}
+
+type Check = (value: unknown) => boolean;
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const flag: Check = (value) => typeof value === 'boolean';
+const text =
+  (maxLength: number, pattern = /^/): Check =>
+  (value) =>
+    typeof value === 'string' && value.length <= maxLength && pattern.test(value);
+const integerFrom =
+  (least: number): Check =>
+  (value) =>
+    Number.isSafeInteger(value) && (value as number) >= least;
+const listOf =
+  (item: Check): Check =>
+  (value) =>
+    Array.isArray(value) && value.every(item);
+const optional =
+  (check: Check): Check =>
+  (value) =>
+    value === undefined || check(value);
+const shape =
+  (fields: Record<string, Check>): Check =>
+  (value) =>
+    isObject(value) && Object.entries(fields).every(([name, check]) => check(value[name]));
+
+const hexText = text(1024, /^[0-9a-f ]*$/i);
+const sectorNames = listOf(text(64, /\S/));
+
+const FIELDS: Record<keyof BackupInfo, Check> = {
+  version: (value) => value === BACKUP_VERSION,
+  id: text(64, /^[0-9a-z-]+$/i),
+  name: text(MAX_NAME_LENGTH, /\S/),
+  note: text(MAX_NOTE_LENGTH),
+  createdAt: (value) => text(40, /^\d{4}-\d\d-\d\dT/)(value) && !Number.isNaN(Date.parse(value as string)),
+  chip: shape({
+    part: text(MAX_NAME_LENGTH, /\S/),
+    pageSize: integerFrom(1),
+    pageCount: integerFrom(1),
+    id: hexText,
+    factoryId: optional(hexText),
+  }),
+  sha256: text(64, /^[0-9a-f]{64}$/),
+  verified: flag,
+  unsteadyPages: listOf(integerFrom(0)),
+  simulated: flag,
+  registers: listOf(shape({ name: text(64, /\S/), hex: text(65_536, /^([0-9a-f]{2})*$/) })),
+  protection: optional(shape({ listed: sectorNames, locked: sectorNames, isPowerUpDefault: flag })),
+};
+
+function firstBadField(value: unknown): string | undefined {
+  if (!isObject(value)) return 'version';
+  const bad = Object.entries(FIELDS).find(([name, check]) => !check(value[name]));
+  if (bad) return bad[0];
+  const { chip, unsteadyPages, verified } = value as unknown as BackupInfo;
+  if (unsteadyPages.some((page) => page >= chip.pageCount)) return 'unsteadyPages';
+  return verified && unsteadyPages.length > 0 ? 'verified' : undefined;
+}
+
+export function isBackupInfo(value: unknown): value is BackupInfo {
+  return firstBadField(value) === undefined;
+}
+
+export function refuseNewerVersion(version: unknown): void {
+  if (typeof version === 'number' && version > BACKUP_VERSION) {
+    const message = `This backup has format version ${version}, from a newer Pageflip. Update the page to open it.`;
+    throw new StorageError('newer-version', message);
+  }
+}
+
+export function parseInfo(value: unknown, problem: 'damaged' | 'bad-file'): BackupInfo {
+  if (isObject(value)) refuseNewerVersion(value.version);
+  const field = firstBadField(value);
+  if (field) throw new StorageError(problem, `The backup's description has a missing or wrong "${field}".`);
+  return value as BackupInfo;
+}
+
+/** Checks what a person typed. */
+export function withText(info: BackupInfo, typed: { name?: string; note?: string }): BackupInfo {
+  const name = (typed.name ?? info.name).trim();
+  const note = typed.note ?? info.note;
+  if (!FIELDS.name(name)) {
+    throw new StorageError('bad-text', `A backup needs a name, of at most ${MAX_NAME_LENGTH} characters.`);
+  }
+  if (!FIELDS.note(note)) {
+    throw new StorageError('bad-text', `A note can have at most ${MAX_NOTE_LENGTH} characters.`);
+  }
+  return { ...info, name, note };
+}

@@ -1,0 +1,93 @@
+import type { Protection } from '../chips/protection.ts';
+import { isSettable, listedSectors } from './create.ts';
+import type { BackupChip, BackupInfo } from './record.ts';
+
+export interface RestoreNote {
+  kind:
+    | 'other-page-size'
+    | 'other-geometry'
+    | 'other-part'
+    | 'other-chip'
+    | 'unknown-identity'
+    | 'unverified'
+    | 'simulated';
+  message: string;
+}
+
+export interface RestoreCheck {
+  /** Why the backup cannot go on this chip. */
+  blocked?: RestoreNote;
+  /** What the user should know before it does. */
+  warnings: RestoreNote[];
+  /** The sectors that were protected, where the chip can take that list and now has another. */
+  protectionToRestore?: string[];
+}
+
+type TargetChip = BackupChip & { otherPageSize?: number };
+
+function checkGeometry(saved: BackupChip, chip: TargetChip): RestoreNote | undefined {
+  if (saved.pageCount === chip.pageCount && saved.pageSize === chip.pageSize) return undefined;
+  if (saved.pageCount === chip.pageCount && saved.pageSize === chip.otherPageSize) {
+    const message =
+      `The backup has ${saved.pageSize}-byte pages, and this chip is set to ${chip.pageSize}-byte pages. ` +
+      'Download it as a .bin and write that, choosing a page layout.';
+    return { kind: 'other-page-size', message };
+  }
+  const describe = ({ part, pageCount, pageSize }: BackupChip): string =>
+    `${pageCount} pages of ${pageSize} bytes (${part})`;
+  return {
+    kind: 'other-geometry',
+    message: `The backup has ${describe(saved)}, and this chip has ${describe(chip)}.`,
+  };
+}
+
+function checkIdentity(saved: BackupChip, chip: BackupChip): RestoreNote | undefined {
+  if (saved.part !== chip.part) {
+    return {
+      kind: 'other-part',
+      message: `The backup is of another part, ${saved.part}. This is ${chip.part}.`,
+    };
+  }
+  if (!saved.factoryId || !chip.factoryId) {
+    const message =
+      'With no factory id to compare, there is no telling whether this is the chip that was backed up.';
+    return { kind: 'unknown-identity', message };
+  }
+  if (saved.factoryId === chip.factoryId) return undefined;
+  return { kind: 'other-chip', message: "This chip's factory id is not the one that was backed up." };
+}
+
+function protectionToRestore(saved: BackupInfo['protection'], now: Protection): string[] | undefined {
+  if (!saved || saved.isPowerUpDefault || !isSettable(now)) return undefined;
+  const isSaved = (names: string[]): boolean => names.join() === saved.listed.join();
+  if (isSaved(listedSectors(now))) return undefined;
+  const names = new Set(now.sectors.map((sector) => sector.name));
+  const isPossible =
+    now.scheme === 'ranges'
+      ? saved.listed.length === 0 || now.ranges?.some((range) => isSaved(range.sectors))
+      : saved.listed.every((name) => names.has(name));
+  return isPossible ? [...saved.listed] : undefined;
+}
+
+/** Does no I/O. `BackupLibrary.load` is what checks the hash. */
+export function checkRestore(
+  info: BackupInfo,
+  chip: TargetChip,
+  now: { protection: Protection; simulated: boolean },
+): RestoreCheck {
+  const blocked = checkGeometry(info.chip, chip);
+  if (blocked) return { blocked, warnings: [] };
+  const warnings: RestoreNote[] = [];
+  const identity = checkIdentity(info.chip, chip);
+  if (identity) warnings.push(identity);
+  if (!info.verified) {
+    const message = 'The backup is unverified: some of its pages never read the same twice.';
+    warnings.push({ kind: 'unverified', message });
+  }
+  if (info.simulated && !now.simulated) {
+    warnings.push({ kind: 'simulated', message: 'The backup is of a simulated chip, and this one is real.' });
+  }
+  // On another part, the same sector name can mean other addresses.
+  if (identity?.kind === 'other-part') return { warnings };
+  return { warnings, protectionToRestore: protectionToRestore(info.protection, now.protection) };
+}
