@@ -6,3 +6,40 @@ export interface Segment {
 
 /** Sparse contents: segments in address order, none empty and none overlapping. Gaps are left alone. */
 export type Image = readonly Segment[];
+
+/** For a file, and for the data in it. Refusing early keeps a wrong file from filling memory. */
+export const SIZE_LIMIT_BYTES = 2 ** 30;
+/** No format here addresses more. */
+export const ADDRESS_LIMIT = 2 ** 32;
+export const BLANK = 0xff;
+
+export function imageOf(data: Uint8Array, address = 0): Image {
+  return data.length === 0 ? [] : [{ address, data }];
+}
+
+export function imageStart(image: Image): number {
+  return image[0]?.address ?? 0;
+}
+
+/** The address after the last byte. */
+export function imageEnd(image: Image): number {
+  const last = image.at(-1);
+  return last ? last.address + last.data.length : 0;
+}
+
+/** Gaps do not count. */
+export function imageBytes(image: Image): number {
+  return image.reduce((sum, { data }) => sum + data.length, 0);
+}
+
+export function moveImage(image: Image, byBytes: number): Image {
+  return image.map(({ address, data }) => ({ address: address + byBytes, data }));
+}
+
+/** The bytes from `start` up to `end`, which must cover the image. */
+export function flatten(image: Image, start: number, end: number, gapByte = BLANK): Uint8Array {
+  if (image.length === 1 && image[0].address === start && imageEnd(image) === end) return image[0].data;
+  const bytes = new Uint8Array(end - start).fill(gapByte);
+  for (const { address, data } of image) bytes.set(data, address - start);
+  return bytes;
+}

@@ -1,0 +1,61 @@
+import { SIZE_LIMIT_BYTES } from './image.ts';
+import { formatCount } from './words.ts';
+
+export type ImageErrorCode =
+  | 'empty-file'
+  | 'too-large'
+  | 'unknown-format'
+  | 'bad-record'
+  | 'bad-checksum'
+  | 'cut-short'
+  | 'overlap'
+  | 'does-not-fit'
+  /** An option that makes no sense for this file or chip. */
+  | 'bad-option'
+  | 'bad-number'
+  /** A `Question` that nobody answered. */
+  | 'several-images'
+  | 'beyond-chip'
+  | 'page-layout';
+
+/** An `ImageError` as a plain value. */
+export interface ImageProblem {
+  code: ImageErrorCode;
+  /** Without the file and the line. */
+  detail: string;
+  file?: string;
+  line?: number;
+}
+
+/** The message is a whole sentence for the user, with the file and the line in it. */
+export class ImageError extends Error {
+  constructor(readonly problem: ImageProblem) {
+    const place = [problem.file, problem.line && `line ${problem.line}`].filter(Boolean).join(', ');
+    super(place ? `${place}: ${problem.detail}` : problem.detail);
+    this.name = 'ImageError';
+  }
+}
+
+export function refuse(code: ImageErrorCode, detail: string, line?: number): never {
+  throw new ImageError({ code, detail, line });
+}
+
+/** Runs `work`, and puts the file's name on whatever it refuses. */
+export function inFile<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof ImageError ? new ImageError({ file, ...error.problem }) : error;
+  }
+}
+
+/** Call it with the size on disk, before reading the file. */
+export function checkFileSize(file: string, sizeBytes: number): void {
+  inFile(file, () => checkSize('The file is', sizeBytes));
+}
+
+export function checkSize(subject: string, sizeBytes: number, advice = ''): void {
+  if (sizeBytes <= SIZE_LIMIT_BYTES) return;
+  const limit = `${SIZE_LIMIT_BYTES / 2 ** 30} GiB`;
+  refuse('too-large', `${subject} ${formatCount(sizeBytes, 'byte')}, above the limit of ${limit}.${advice}`);
+}
