@@ -1,9 +1,9 @@
 import { promisifyRequest } from 'idb-keyval';
+import { sha256Hex } from '../image/sha256.ts';
 import { announceChange } from './changes.ts';
 import { checkContents, newBackupId } from './create.ts';
 import { Database, dataKey, deleteItem, infoKey, withOwnBuffer } from './database.ts';
 import { StorageError } from './errors.ts';
-import { sha256Hex } from '../image/sha256.ts';
 import { decodeBackupFile } from './file.ts';
 import { isBackupInfo, parseInfo, withText, type Backup, type BackupInfo } from './record.ts';
 

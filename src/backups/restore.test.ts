@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+import { checkRestore } from './index.ts';
+import { CHIP, protectionOf, sampleBackup } from './testing/storage.ts';
+
+const { info } = sampleBackup();
+const asSaved = { protection: protectionOf(['0a', '2']), simulated: false };
+
+test('the same chip, protected as it was, needs no word', () => {
+  expect(checkRestore(info, CHIP, asSaved)).toEqual({ warnings: [] });
+});
+
+test.each([
+  ['other-page-size', { pageSize: 256, otherPageSize: 264 }],
+  ['other-geometry', { pageCount: 8 }],
+  ['other-geometry', { pageSize: 528, pageCount: 2 }],
+])('%s blocks a restore', (kind, chip) => {
+  expect(checkRestore(info, { ...CHIP, ...chip }, asSaved).blocked?.kind).toBe(kind);
+});
+
+test.each([
+  ['other-chip', {}, { factoryId: 'FFFF' }],
+  ['other-part', {}, { part: 'AT45DB021E' }],
+  ['unknown-identity', {}, { factoryId: undefined }],
+  ['unverified', { verified: false }, {}],
+  ['simulated', { simulated: true }, {}],
+])('%s is a warning', (kind, backup, chip) => {
+  const check = checkRestore({ ...info, ...backup }, { ...CHIP, ...chip }, asSaved);
+  expect(check.warnings.map((warning) => warning.kind)).toEqual([kind]);
+  expect(check.blocked).toBeUndefined();
+});
+
+test('protection is offered only where somebody chose it and the chip can take it', () => {
+  const offer = (saved = protectionOf(['0a', '2']), protection = protectionOf(['1']), chip = CHIP) =>
+    checkRestore(sampleBackup({ protection: saved }).info, chip, { protection, simulated: false })
+      .protectionToRestore;
+  const ranges = (sectors: string[]) =>
+    protectionOf([], { scheme: 'ranges', ranges: [{ start: 0, end: 1, sectors }] });
+  expect(offer()).toEqual(['0a', '2']);
+  expect(offer(protectionOf([]))).toEqual([]);
+  expect(offer(protectionOf(['2']), ranges(['2']))).toEqual(['2']);
+  expect(offer(protectionOf(['2']), ranges(['1', '2']))).toBeUndefined();
+  expect(offer(protectionOf(['2'], { isPowerUpDefault: true }))).toBeUndefined();
+  expect(offer(undefined, protectionOf([], { scheme: 'wp-pin' }))).toBeUndefined();
+  expect(offer(undefined, undefined, { ...CHIP, part: 'AT45DB021E' })).toBeUndefined();
+});
