@@ -1,0 +1,11 @@
+// `npm run lint`: style and types. `npm run lint:firmware` does the same for the Rust.
+import { ensurePackages } from './bootstrap/packages.js';
+import { runChecks, tool } from './bootstrap/run.js';
+
+ensurePackages();
+runChecks({
+  ESLint: () => tool(['eslint', '--max-warnings=0', '.']),
+  Prettier: () => tool(['prettier', '--check', '.']),
+  // It checks every TypeScript and JavaScript file of tsconfig.json as well as the components.
+  'svelte-check': () => tool(['svelte-check', '--tsconfig', 'tsconfig.json', '--fail-on-warnings']),
+});
