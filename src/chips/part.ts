@@ -45,6 +45,8 @@ export interface DataFlashPart extends PartBase {
     { by: 'register'; sectorPages: number } | { by: 'wp-pin'; guardedPages: number } | { by: 'unknown' };
   chipErase: 'allowed' | 'forbidden' | 'unknown' | 'absent';
   features: readonly DataFlashFeature[];
+  /** Each page of a sector must be rewritten within this many page operations in that sector. */
+  refreshWithinOperations: number;
   /** Reads that stop below `maxHz`, or go above it. */
   readLimitsHz: {
     lowFrequency?: number;
@@ -52,6 +54,7 @@ export interface DataFlashPart extends PartBase {
     highest?: number;
     continuous?: number;
     parallel?: number;
+    parallelContinuous?: number;
   };
   times: {
     eraseAndProgram: Duration;
