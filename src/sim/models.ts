@@ -1,0 +1,22 @@
+import { findPart, type Part } from '../chips/parts.ts';
+import { DataFlashModel, type DataFlashOptions } from './at45/model.ts';
+import { scaleDataFlashPart } from './at45/scale.ts';
+import type { ChipModel } from './device.ts';
+import { createNorModel } from './nor/model.ts';
+import { scaleNorPart } from './nor/scale.ts';
+
+/** A blank chip, as it leaves the factory. */
+export function createChipModel(partOrName: Part | string, options: DataFlashOptions = {}): ChipModel {
+  const part = typeof partOrName === 'string' ? findPart(partOrName) : partOrName;
+  if (!part) throw new RangeError(`There is no part named ${String(partOrName)}.`);
+  if (part.family === 'at45') return new DataFlashModel(part, options);
+  if (options.pageBytes !== undefined && options.pageBytes !== part.pageBytes) {
+    throw new RangeError(`The ${part.name} has no ${options.pageBytes}-byte pages.`);
+  }
+  return createNorModel(part);
+}
+
+/** The same id and times with fewer pages, for quick runs. `identify` takes it through its `parts` option. */
+export function scalePart(part: Part, divisor: number): Part {
+  return part.family === 'at45' ? scaleDataFlashPart(part, divisor) : scaleNorPart(part, divisor);
+}
