@@ -48,7 +48,8 @@ export function formatOfContent(bytes: Uint8Array): Format | undefined {
   if (isUf2(bytes)) return 'uf2';
   const sample = textSample(bytes, SAMPLE_BYTES);
   // Deep inside a binary, a record is only a string that the firmware holds.
-  const text = isText(bytes, sample) ? sample : sample.slice(0, 1024);
+  const binaryAt = isText(bytes, sample) ? -1 : sample.search(/[^\s\P{Cc}]/u);
+  const text = binaryAt < 0 ? sample : sample.slice(0, binaryAt + 1024);
   const found = TEXT_FORMATS.map(({ format, record }) => ({ format, at: text.search(record) }));
   return found.filter(({ at }) => at >= 0).sort((a, b) => a.at - b.at)[0]?.format;
 }

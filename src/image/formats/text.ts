@@ -37,9 +37,18 @@ function withoutPadding(bytes: Uint8Array, encoding: Encoding): Uint8Array {
   return bytes.subarray(0, end);
 }
 
+/** `TextDecoder` has no UTF-32. The low halves are UTF-16, and only a comment needs more. */
+function withoutUtf32(bytes: Uint8Array): Uint8Array {
+  const bom = bytes.subarray(0, 4).join();
+  const low = bom === '255,254,0,0' ? 0 : bom === '0,0,254,255' ? 2 : undefined;
+  if (low === undefined) return bytes;
+  return new Uint8Array(bytes.length >> 1).map((_, at) => bytes[(at >> 1) * 4 + low + (at & 1)]);
+}
+
 /** The start of the file as text, for telling what it is. */
 export function textSample(bytes: Uint8Array, sampleBytes: number): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes.subarray(0, sampleBytes));
+  const head = withoutUtf32(bytes.subarray(0, sampleBytes));
+  return new TextDecoder(encodingOf(head)).decode(head);
 }
 
 function* rawLines(bytes: Uint8Array): Generator<string> {
@@ -61,7 +70,7 @@ function* rawLines(bytes: Uint8Array): Generator<string> {
 /** The one place that knows what editors do to text. Blank lines are left out. */
 export function* readLines(bytes: Uint8Array): Generator<Line> {
   let number = 0;
-  for (const raw of rawLines(bytes)) {
+  for (const raw of rawLines(withoutUtf32(bytes))) {
     number++;
     // A file joined onto another leaves its Ctrl-Z in the middle. `trim` takes a BOM too.
     const text = (raw.includes('\x1a') ? raw.replaceAll('\x1a', ' ') : raw).trim();
