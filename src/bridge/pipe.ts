@@ -2,6 +2,8 @@
 export interface Pipe {
   /** May resolve before delivery. Writes keep their order, and the caller leaves the array alone afterwards. */
   write(bytes: Uint8Array): Promise<void>;
+  /** Keeps later writes out of the USB packet of earlier ones. Only a pipe that can join writes has this. */
+  endPacket?(): void;
   /** The next bytes to arrive, or none after `timeoutMs`. One call at a time; nothing is lost between calls. */
   read(timeoutMs: number): Promise<Uint8Array>;
   /** The link's clock: wall time on a real port, virtual time in a simulator. */

@@ -55,6 +55,10 @@ export interface BitTest {
   value: number;
 }
 
+export function passes({ mask, value }: BitTest, status: number): boolean {
+  return (status & mask) === value;
+}
+
 export type FailureReason = 'timeout' | 'guard' | 'expect';
 
 /** Builds the error that `run` rejects with, from the status that failed. */

@@ -1,0 +1,102 @@
+import { againIfOutOfStep } from './base-programmer.ts';
+import { BridgeProgrammer, type Extension } from './bridge-programmer.ts';
+import { readLittleEndian, toHex } from './bytes.ts';
+import { Channel, silenceLimitMs } from './channel.ts';
+import type { Pipe } from './pipe.ts';
+import { PlainProgrammer } from './plain-programmer.ts';
+import { LinkError, type Programmer } from './programmer.ts';
+import { BRIDGE_NAME, BUS_SPI, COMMAND, EXTENSION_VERSION } from './protocol.ts';
+import { Serprog } from './serprog.ts';
+import { MAX_U16 } from './step-codec.ts';
+import { MAX_OPERATION_SEND_BYTES } from './sync.ts';
+
+/** A 256-byte page behind a 5-byte command, which flashrom also sends to a programmer that reports no limit. */
+const ASSUMED_SEND_BYTES = 261;
+const ASSUMED_RECEIVE_BYTES = 4096;
+/** More would gain nothing, and would be more for the next host to clear if this one dies. */
+const MAX_WINDOW_BYTES = 4096;
+const EXTENSION_INFO_BYTES = 18;
+
+export interface OpenOptions {
+  /** Treats a Pageflip bridge as a plain serprog programmer. */
+  hostSteps?: boolean;
+}
+
+/** Finds out what is on the pipe, without touching its pins. The pipe is closed if that fails. */
+export async function openProgrammer(pipe: Pipe, options: OpenOptions = {}): Promise<Programmer> {
+  const serprog = new Serprog(new Channel(pipe));
+  try {
+    return await againIfOutOfStep(() => handshake(serprog, options));
+  } catch (error) {
+    await pipe.close().catch(() => undefined);
+    throw error;
+  }
+}
+
+async function handshake(serprog: Serprog, { hostSteps }: OpenOptions): Promise<Programmer> {
+  if (!(await serprog.resynchronise())) {
+    throw new LinkError('not-a-programmer', 'Nothing on this port answers as a serprog programmer.');
+  }
+  const commandMap = await serprog.ask(COMMAND.queryCommandMap, 32);
+  const has = (command: number): boolean => (commandMap[command >> 3] & (1 << (command & 7))) !== 0;
+  const query = async (command: number, answerBytes: number): Promise<Uint8Array | undefined> =>
+    has(command) ? serprog.ask(command, answerBytes).catch(allowRefusal) : undefined;
+
+  const name = printable(await query(COMMAND.queryName, 16)) || 'serprog';
+  // Another firmware may give 80h a meaning of its own.
+  if (!hostSteps && name === BRIDGE_NAME && has(COMMAND.queryExtension) && has(COMMAND.frame)) {
+    const extension = await queryExtension(serprog);
+    if (extension) return new BridgeProgrammer(serprog.channel, name, extension);
+  }
+
+  serprog.opcodeAlone = /picoprog/i.test(name) || !(await serprog.takesSharedPackets());
+  const buses = (await query(COMMAND.queryBuses, 1))?.[0] ?? BUS_SPI;
+  if (!has(COMMAND.spiOperation) || !(buses & BUS_SPI)) {
+    throw new LinkError('unsupported', `${name} is a serprog programmer with no SPI bus.`);
+  }
+  // The limits describe SPI only once no other bus is in use.
+  if (buses !== BUS_SPI && has(COMMAND.setBus)) await serprog.ask(COMMAND.setBus, 0, [BUS_SPI]);
+  const maxSendBytes = limit(
+    await query(COMMAND.queryMaxWrite, 3),
+    ASSUMED_SEND_BYTES,
+    MAX_OPERATION_SEND_BYTES,
+  );
+  const maxReceiveBytes = limit(await query(COMMAND.queryMaxRead, 3), ASSUMED_RECEIVE_BYTES, MAX_U16);
+  const serialBuffer = await query(COMMAND.querySerialBuffer, 2);
+  const windowBytes =
+    serialBuffer && !serprog.opcodeAlone ? Math.min(readLittleEndian(serialBuffer), MAX_WINDOW_BYTES) : 0;
+  serprog.checkNothingLeft();
+  serprog.inStep = true;
+  const info = { name, maxSendBytes, maxReceiveBytes, canSetClock: has(COMMAND.setClock) };
+  return new PlainProgrammer(serprog, info, { has, windowBytes });
+}
+
+/** The specification lets a programmer refuse a query that its command map lists. */
+function allowRefusal(error: unknown): undefined {
+  if (error instanceof LinkError && error.problem === 'refused') return undefined;
+  throw error;
+}
+
+function printable(name?: Uint8Array): string {
+  const [text] = String.fromCharCode(...(name ?? [])).split('\0');
+  return text.replace(/[^ -~]/g, '').trim();
+}
+
+function limit(answer: Uint8Array | undefined, assumedBytes: number, capBytes: number): number {
+  if (!answer) return assumedBytes;
+  return Math.min(readLittleEndian(answer) || 2 ** 24, capBytes);
+}
+
+/** Undefined for a version that this host does not speak, which then runs the steps itself. */
+async function queryExtension(serprog: Serprog): Promise<Extension | undefined> {
+  const [length] = await serprog.ask(COMMAND.queryExtension, 1);
+  await serprog.channel.need(length, silenceLimitMs(0));
+  const info = serprog.channel.consume(length);
+  serprog.checkNothingLeft();
+  if (length < EXTENSION_INFO_BYTES || info[0] !== EXTENSION_VERSION) return undefined;
+  return {
+    maxPayloadBytes: readLittleEndian(info, 1, 2),
+    windowBytes: readLittleEndian(info, 3, 4),
+    firmware: { version: info.subarray(7, 10).join('.'), sourceHash: toHex(info.subarray(10, 18)) },
+  };
+}

@@ -1,0 +1,142 @@
+import { NO_BYTES, readLittleEndian } from './bytes.ts';
+import { digestInto } from './digest.ts';
+import type { OperationQueue } from './operation-queue.ts';
+import { LinkError, type ProgrammerInfo } from './programmer.ts';
+import type { Serprog } from './serprog.ts';
+import { checkStep, type ScanStep, scanResultBytes, splitScan } from './step-codec.ts';
+import { type Checkpoint, DIGEST_BYTES, passes, type PinStep, type PollStep, type Step } from './steps.ts';
+
+/** Scans are hashed in pieces of about this size, so a digest of a whole chip never holds the chip. */
+const DIGEST_PIECE_BYTES = 65_536;
+/** The host's clock is not the chip's: an emulated programmer falls behind it. */
+const POLL_SLACK_MS = 200;
+
+/** Runs steps on a plain serprog programmer, one SPI operation for each chip-select frame. */
+export class HostRunner {
+  private lastStatus = 0;
+
+  constructor(
+    private readonly serprog: Serprog,
+    private readonly info: ProgrammerInfo,
+  ) {}
+
+  async run(queue: OperationQueue, steps: Iterable<Step>, signal?: AbortSignal): Promise<'done' | 'stopped'> {
+    try {
+      let canStop = false;
+      for (const step of steps) {
+        if (step.kind === 'checkpoint') {
+          canStop ||= step.canStop;
+          if (step.onReached) queue.whenAnswered(step.onReached);
+          continue;
+        }
+        if (canStop && signal?.aborted) return 'stopped';
+        canStop = false;
+        checkStep(step, this.info);
+        await this.start(queue, step);
+        if (queue.thrown) break;
+      }
+      return 'done';
+    } finally {
+      await this.finish(queue);
+    }
+  }
+
+  /** However the run ends, what was queued before that is answered, and an error there comes first. */
+  private async finish(queue: OperationQueue): Promise<void> {
+    if (this.serprog.inStep) await queue.finish();
+    if (queue.thrown) throw queue.thrown.error;
+  }
+
+  private async start(queue: OperationQueue, step: Exclude<Step, Checkpoint>): Promise<void> {
+    switch (step.kind) {
+      case 'transfer': {
+        const { send, data = NO_BYTES, receiveBytes = 0, onResult } = step;
+        return queue.add(send, data, receiveBytes, onResult && ((bytes) => onResult(new Uint8Array(bytes))));
+      }
+      case 'read':
+        return this.scan(queue, step);
+      case 'digest':
+        if (step.units === 0) return this.scan(queue, step);
+        for (const piece of splitScan(step, Math.ceil(DIGEST_PIECE_BYTES / step.unitBytes))) {
+          await this.scan(queue, piece);
+        }
+        return;
+      case 'poll':
+        return this.poll(queue, step);
+      case 'expect':
+        if (!passes(step, this.lastStatus)) throw step.explain('expect', this.lastStatus);
+        return;
+      case 'delay':
+        await queue.finish();
+        return this.wait(step.us / 1000);
+      case 'pin':
+        return this.checkPin(step);
+      case 'exchange':
+        throw new LinkError('unsupported', `${this.info.name} cannot send and receive at once.`);
+    }
+  }
+
+  private async scan(queue: OperationQueue, step: ScanStep): Promise<void> {
+    const data = new Uint8Array(step.units * step.unitBytes);
+    // A new command costs less than telling where a frame that starts mid-unit would meet its gaps.
+    const runBytes = step.gapBytes > 0 ? step.unitBytes : data.length;
+    for (let at = 0; at < data.length && !queue.thrown;) {
+      const start = at;
+      const length = Math.min(this.info.maxReceiveBytes, runBytes - (at % runBytes));
+      const send = step.commandAt(at);
+      checkStep({ kind: 'transfer', send }, this.info);
+      await queue.add(send, NO_BYTES, length, (bytes) => data.set(bytes, start));
+      at += length;
+    }
+    queue.whenAnswered(() => step.onResult(resultOf(step, data)));
+  }
+
+  /** The round trip paces the reads. A timer would be slower, and far slower in a hidden tab. */
+  private async poll(queue: OperationQueue, step: PollStep): Promise<void> {
+    let deadlineMs: number | undefined;
+    for (;;) {
+      const late = deadlineMs !== undefined && this.serprog.channel.nowMs() > deadlineMs;
+      await queue.add(
+        step.send,
+        NO_BYTES,
+        step.statusBytes,
+        (bytes) => (this.lastStatus = readLittleEndian(bytes)),
+      );
+      await queue.finish();
+      if (queue.thrown) return;
+      if (!passes(step.guard, this.lastStatus)) throw step.explain('guard', this.lastStatus);
+      if (passes(step.until, this.lastStatus)) return;
+      if (late) throw step.explain('timeout', this.lastStatus);
+      // Only now is it sure that the operation has begun.
+      deadlineMs ??= this.serprog.channel.nowMs() + step.timeoutUs / 1000 + POLL_SLACK_MS;
+    }
+  }
+
+  /** Waits on the link's own clock. */
+  private async wait(ms: number): Promise<void> {
+    const { channel } = this.serprog;
+    for (const endMs = channel.nowMs() + ms; channel.nowMs() < endMs;) {
+      await channel.fill(Math.max(endMs - channel.nowMs(), 0.001));
+      this.serprog.checkNothingLeft();
+    }
+  }
+
+  private checkPin({ pin, level }: PinStep): void {
+    // Jobs always ask for target reset, since on the bridge too that wire may lead nowhere.
+    if (level === 'released' || pin === 'target-reset') return;
+    throw new LinkError(
+      'unsupported',
+      `${this.info.name} cannot drive the ${pin === 'wp' ? 'WP' : 'RESET/HOLD'} pin.`,
+    );
+  }
+}
+
+function resultOf(step: ScanStep, data: Uint8Array): Uint8Array {
+  if (step.kind === 'read') return data;
+  const digests = new Uint8Array(scanResultBytes(step));
+  for (let unit = 0; unit < step.units; unit++) {
+    const at = unit * step.unitBytes;
+    digestInto(step.key, data.subarray(at, at + step.unitBytes), digests, unit * DIGEST_BYTES);
+  }
+  return digests;
+}
