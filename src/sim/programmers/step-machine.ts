@@ -1,0 +1,122 @@
+import { littleEndian } from '../../bridge/bytes.ts';
+import { digestInto } from '../../bridge/digest.ts';
+import { HALT } from '../../bridge/protocol.ts';
+import { DIGEST_BYTES, passes } from '../../bridge/steps.ts';
+import type { SpiPort } from './spi-port.ts';
+import type { ParsedPoll, ParsedScan, ParsedStep } from './step-parser.ts';
+import type { Firmware, UsbLink } from './usb-link.ts';
+
+/** A long wait lets the host act this often. */
+const YIELD_NS = 1_000_000;
+const BLANK_UNIT = Uint8Array.of(0);
+const USED_UNIT = Uint8Array.of(1);
+const WITHOUT_PINS = new Set<ParsedStep['kind']>(['expect', 'delay', 'clock', 'bus']);
+
+/** Runs parsed steps on the pins, as the bridge's firmware does. */
+export class StepMachine {
+  lastStatus = 0;
+
+  constructor(
+    private readonly link: UsbLink,
+    private readonly port: SpiPort,
+    private readonly clockFor: (wantedHz: number) => number,
+    /** Must copy the bytes. */
+    private readonly onResult: (bytes: Uint8Array) => void,
+  ) {}
+
+  /** Returns the reason to halt, if the step fails. */
+  *run(step: ParsedStep): Firmware<number | undefined> {
+    const { port } = this;
+    if (!port.bus && !WITHOUT_PINS.has(step.kind)) return HALT.noSession;
+    switch (step.kind) {
+      case 'poll':
+        return yield* this.poll(step);
+      case 'expect':
+        return passes(step.test, this.lastStatus) ? undefined : HALT.expect;
+      case 'transfer':
+        this.onResult(port.transfer(step.send, step.receiveBytes));
+        break;
+      case 'exchange':
+        this.exchange(step.send);
+        break;
+      case 'scan':
+        this.scan(step);
+        break;
+      case 'delay':
+        this.link.deviceNs += step.us * 1000;
+        break;
+      case 'pin':
+        port.setPin(step.pin, step.high);
+        break;
+      case 'clock':
+        port.serialHz = this.clockFor(step.hz);
+        this.onResult(Uint8Array.from(littleEndian(port.clockHz, 4)));
+        break;
+      case 'bus':
+        port.drive(step.bus);
+    }
+    yield;
+    return undefined;
+  }
+
+  private exchange(send: Uint8Array): void {
+    const received = new Uint8Array(send.length);
+    this.port.select();
+    this.port.exchange(send, received);
+    this.port.deselect();
+    this.onResult(received);
+  }
+
+  private scan({ send, unitBytes, units, gapBytes, key }: ParsedScan): void {
+    const unit = new Uint8Array(unitBytes);
+    const digest = new Uint8Array(DIGEST_BYTES);
+    this.port.select();
+    this.port.write(send);
+    for (let index = 0; index < units; index++) {
+      if (index > 0) this.port.write(gapBytes);
+      this.port.exchange(undefined, unit);
+      if (key) {
+        digestInto(key, unit, digest, 0);
+        this.onResult(digest);
+      } else if (isBlank(unit)) {
+        this.onResult(BLANK_UNIT);
+      } else {
+        this.onResult(USED_UNIT);
+        this.onResult(unit);
+      }
+    }
+    this.port.deselect();
+  }
+
+  private *poll(step: ParsedPoll): Firmware<number | undefined> {
+    const { link } = this;
+    const deadlineNs = link.deviceNs + step.timeoutUs * 1000;
+    for (let yieldAtNs = link.deviceNs + YIELD_NS; ; link.deviceNs += step.intervalUs * 1000) {
+      if (link.deviceNs > yieldAtNs) {
+        yield;
+        yieldAtNs = link.deviceNs + YIELD_NS;
+      }
+      const late = link.deviceNs > deadlineNs;
+      this.lastStatus = this.readStatus(step);
+      if (!passes(step.guard, this.lastStatus)) return HALT.guard;
+      if (passes(step.until, this.lastStatus)) return undefined;
+      if (late) return HALT.timeout;
+    }
+  }
+
+  /** Byte by byte, because most of a write's frames are these and this allocates nothing. */
+  private readStatus({ send, statusBytes }: ParsedPoll): number {
+    const { port } = this;
+    port.select();
+    for (let at = 0; at < send.length; at++) port.shiftByte(send[at]);
+    let status = port.shiftByte(0xff);
+    if (statusBytes === 2) status |= port.shiftByte(0xff) << 8;
+    port.deselect();
+    return status;
+  }
+}
+
+function isBlank(bytes: Uint8Array): boolean {
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== 0xff) return false;
+  return true;
+}

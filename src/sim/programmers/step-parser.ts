@@ -1,0 +1,126 @@
+import { readLittleEndian } from '../../bridge/bytes.ts';
+import type { Bus } from '../../bridge/programmer.ts';
+import { BUSES, PIN_LEVELS, PINS, STEP_CODE } from '../../bridge/protocol.ts';
+import { type BitTest, DIGEST_KEY_BYTES, MAX_UNIT_BYTES, type Pin } from '../../bridge/steps.ts';
+
+export interface ParsedScan {
+  kind: 'scan';
+  send: Uint8Array;
+  unitBytes: number;
+  units: number;
+  gapBytes: number;
+  /** Set for a digest. */
+  key?: Uint8Array;
+}
+
+export interface ParsedPoll {
+  kind: 'poll';
+  send: Uint8Array;
+  statusBytes: number;
+  until: BitTest;
+  guard: BitTest;
+  timeoutUs: number;
+  intervalUs: number;
+}
+
+export type ParsedStep =
+  | { kind: 'transfer'; send: Uint8Array; receiveBytes: number }
+  | { kind: 'exchange'; send: Uint8Array }
+  | ParsedScan
+  | ParsedPoll
+  | { kind: 'expect'; test: BitTest }
+  | { kind: 'delay'; us: number }
+  | { kind: 'pin'; pin: Pin; high: boolean }
+  | { kind: 'clock'; hz: number }
+  | { kind: 'bus'; bus: Bus };
+
+/** Reads fields in order. Past the end they are nonsense, and `at` says so. */
+class Fields {
+  at = 0;
+
+  constructor(private readonly payload: Uint8Array) {}
+
+  number(length: number): number {
+    this.at += length;
+    return readLittleEndian(this.payload, this.at - length, length) || 0;
+  }
+
+  bytes(length: number): Uint8Array {
+    this.at += length;
+    return this.payload.subarray(this.at - length, this.at);
+  }
+
+  test(): BitTest {
+    return { mask: this.number(2), value: this.number(2) };
+  }
+}
+
+/** The steps of a batch, or the index of the first one that does not parse. */
+export function parseSteps(payload: Uint8Array): ParsedStep[] | { badIndex: number } {
+  const fields = new Fields(payload);
+  const steps: ParsedStep[] = [];
+  while (fields.at < payload.length) {
+    const step = parseStep(fields);
+    if (!step || fields.at > payload.length) return { badIndex: steps.length };
+    steps.push(step);
+  }
+  return steps;
+}
+
+function parseStep(fields: Fields): ParsedStep | undefined {
+  const code = fields.number(1);
+  switch (code) {
+    case STEP_CODE.transfer: {
+      const sendBytes = fields.number(2);
+      return { kind: 'transfer', receiveBytes: fields.number(2), send: fields.bytes(sendBytes) };
+    }
+    case STEP_CODE.read:
+    case STEP_CODE.digest:
+      return parseScan(fields, code === STEP_CODE.digest);
+    case STEP_CODE.poll:
+      return parsePoll(fields);
+    case STEP_CODE.expect:
+      return { kind: 'expect', test: fields.test() };
+    case STEP_CODE.delay:
+      return { kind: 'delay', us: fields.number(4) };
+    case STEP_CODE.pin: {
+      const pin = PINS.at(fields.number(1));
+      const level = PIN_LEVELS.at(fields.number(1));
+      return pin && level && { kind: 'pin', pin, high: level !== 'low' };
+    }
+    case STEP_CODE.clock: {
+      const hz = fields.number(4);
+      return hz > 0 ? { kind: 'clock', hz } : undefined;
+    }
+    case STEP_CODE.bus: {
+      const bus = BUSES.at(fields.number(1));
+      return bus && { kind: 'bus', bus };
+    }
+    case STEP_CODE.exchange:
+      return { kind: 'exchange', send: fields.bytes(fields.number(2)) };
+    default:
+      return undefined;
+  }
+}
+
+function parseScan(fields: Fields, keyed: boolean): ParsedScan | undefined {
+  const [sendBytes, unitBytes, units, gapBytes] = [1, 2, 2, 1].map((length) => fields.number(length));
+  if (unitBytes < 1 || unitBytes > MAX_UNIT_BYTES || units < 1) return undefined;
+  const key = keyed ? fields.bytes(DIGEST_KEY_BYTES) : undefined;
+  return { kind: 'scan', unitBytes, units, gapBytes, key, send: fields.bytes(sendBytes) };
+}
+
+function parsePoll(fields: Fields): ParsedPoll | undefined {
+  const sendBytes = fields.number(1);
+  const statusBytes = fields.number(1);
+  if (statusBytes !== 1 && statusBytes !== 2) return undefined;
+  return {
+    kind: 'poll',
+    statusBytes,
+    until: fields.test(),
+    guard: fields.test(),
+    timeoutUs: fields.number(4),
+    intervalUs: fields.number(2),
+    send: fields.bytes(sendBytes),
+  };
+}
