@@ -1,0 +1,120 @@
+import { format, resolveConfig } from 'prettier';
+import { fileURLToPath } from 'node:url';
+import { KB, MB, type NorPart, usableErases } from '../chips/nor/part.ts';
+import type { DataFlashFeature, DataFlashPart, Evidence } from '../chips/part.ts';
+import { isLowVoltage, type Part } from '../chips/parts.ts';
+
+export const CHIPS_PAGE = fileURLToPath(new URL('../../docs/chips.md', import.meta.url));
+
+type Columns<T> = Record<string, (part: T) => string | number | boolean | undefined>;
+
+const EVIDENCE: Record<Evidence, string> = {
+  datasheet: 'datasheet',
+  'cross-checked': 'cross-checked',
+  sfdp: 'SFDP alone',
+  'by-hand': 'by hand',
+};
+
+const NOR_PROTECTION: Record<NorPart['protection']['by'], string> = {
+  'sector-bits': 'per sector',
+  'block-bits': 'ranges',
+  'lock-register': 'per block',
+  unknown: 'unknown',
+};
+
+function table<T>(columns: Columns<T>, parts: readonly T[]): string {
+  const row = (cells: unknown[]): string => `| ${cells.join(' | ')} |`;
+  const show = (cell: unknown): unknown => (cell === true ? 'yes' : cell || '-');
+  const names = Object.keys(columns);
+  const body = parts.map((part) => row(Object.values(columns).map((cell) => show(cell(part)))));
+  return [row(names), row(names.map(() => '---')), ...body].join('\n');
+}
+
+function size(bytes: number): string {
+  if (bytes < KB) return `${bytes} B`;
+  return bytes < MB ? `${bytes / KB} KB` : `${bytes / MB} MB`;
+}
+
+function names({ name, aliases = [] }: Part): string {
+  return [name, ...aliases].join(', ');
+}
+
+function ids(part: Part): string {
+  const hex = (byte: number): string => byte.toString(16).toUpperCase().padStart(2, '0');
+  return part.ids.map((id) => `\`${id.map(hex).join(' ')}\``).join(' or ');
+}
+
+function has(feature: DataFlashFeature): (part: DataFlashPart) => boolean {
+  return ({ features }) => features.includes(feature);
+}
+
+const AT45_GEOMETRY: Columns<DataFlashPart> = {
+  Part: names,
+  Id: (part) => ids(part) || `none; density ${part.density.code.toString(2).padStart(4, '0')}`,
+  Pages: ({ pageCount }) => pageCount.toLocaleString('en'),
+  'Page bytes': ({ pageBytes }) => Object.values(pageBytes).join(' or '),
+  Buffers: ({ buffers }) => buffers,
+  Protection: ({ protection, pageCount }) => {
+    if (protection.by === 'register') return `${pageCount / protection.sectorPages} sectors`;
+    return protection.by === 'wp-pin' ? `WP, first ${protection.guardedPages} pages` : 'unknown';
+  },
+  MHz: ({ maxHz }) => maxHz / 1e6,
+  Evidence: ({ evidence }) => EVIDENCE[evidence],
+};
+
+const AT45_FEATURES: Columns<DataFlashPart> = {
+  Part: ({ name }) => name,
+  'Chip erase': ({ chipErase }) =>
+    ({ allowed: true, forbidden: 'erratum', unknown: 'not used', absent: false })[chipErase],
+  'Page size switch': ({ pageSizeSwitch }) => pageSizeSwitch !== 'none' && pageSizeSwitch,
+  Lockdown: has('lockdown'),
+  'Security register': has('security-register'),
+  'Deep power-down': has('deep-power-down'),
+  'E commands': ({ series }) => series === 'E',
+  Suspend: has('suspend'),
+  'Legacy reads': has('legacy-reads'),
+  'Burst read': has('burst-read'),
+  'Parallel port': has('parallel-port'),
+};
+
+const NOR_FEATURES: Columns<NorPart> = {
+  Part: names,
+  Id: ids,
+  Size: ({ pageBytes, pageCount }) => size(pageBytes * pageCount),
+  Erases: (part) =>
+    usableErases(part)
+      .map(({ bytes }) => (bytes === 'chip' ? bytes : size(bytes)))
+      .join(', '),
+  Protection: ({ protection }) => NOR_PROTECTION[protection.by],
+  'Power-down': ({ deepPowerDown }) => deepPowerDown,
+  Notes: (part) =>
+    [
+      isLowVoltage(part) && '**1.8 V**',
+      part.addressing && '4-byte addresses',
+      part.program.by === 'words' && 'word programming',
+      part.errorFlags && 'error flag',
+    ]
+      .filter(Boolean)
+      .join(', '),
+  Evidence: ({ evidence }) => EVIDENCE[evidence],
+};
+
+/** Fills each `<!-- table: NAME -->` of the page from the parts, and leaves the text around them alone. */
+export async function withChipTables(page: string, parts: readonly Part[]): Promise<string> {
+  const dataFlash = parts.filter((part) => part.family === 'at45');
+  const tables = {
+    'at45-geometry': table(AT45_GEOMETRY, dataFlash),
+    'at45-features': table(AT45_FEATURES, dataFlash),
+    nor: table(
+      NOR_FEATURES,
+      parts.filter((part) => part.family === 'nor'),
+    ),
+  };
+  let filled = page;
+  for (const [name, text] of Object.entries(tables)) {
+    const place = new RegExp(`(<!-- table: ${name} -->)[^]*?(<!-- end -->)`);
+    if (!place.test(filled)) throw new Error(`The page has no place for the table ${name}.`);
+    filled = filled.replace(place, `$1\n\n${text}\n\n$2`);
+  }
+  return format(filled, { ...(await resolveConfig(CHIPS_PAGE)), parser: 'markdown' });
+}
