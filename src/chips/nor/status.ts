@@ -1,0 +1,84 @@
+import type { Register } from '../protection.ts';
+import { STATUS_PROTECT, gather } from './block-ranges.ts';
+import type { BlockBits, NorPart } from './part.ts';
+
+export const BUSY = 0x01;
+export const WRITE_ENABLED = 0x02;
+/** SST25: the chip is in word programming, and takes only ADh, 04h and 05h. */
+export const WORD_MODE = 0x40;
+
+/** SST26: WPLD, which freezes block protection until power-off. */
+export const LOCKED_DOWN = 0x10;
+
+/** The status register of AT25DF and AT26DF parts. */
+export const SECTOR_STATUS = { sprl: 0x80, wpHigh: 0x10, swp: 0x0c, allProtected: 0x08 } as const;
+
+/** `meanings` is by value. */
+type Field = [name: string, mask: number | undefined, meanings: string[] | string];
+
+function blockFields(bits: BlockBits): Field[] {
+  return [
+    ['SRP', STATUS_PROTECT, ['WP has no effect', 'While WP is low, protection cannot be changed']],
+    ['BP', bits.levelMask, 'Block protection level'],
+    ['TB', bits.bottomMask, ['Ranges count from the top', 'Ranges count from the bottom']],
+    ['SEC', bits.smallMask, ['Ranges are whole blocks', 'Ranges are 4 to 32 KB']],
+    ['CMP', bits.complementMask, ['The range is protected', 'Everything but the range is protected']],
+    ['QE', bits.quadMask, ['Quad I/O is off', 'Quad I/O is on: WP and HOLD are data pins']],
+    ['SRP1', bits.frozenMask, ['Not locked', 'The status registers are locked until power-off, or for good']],
+    ['OTP', (bits.oneTimeMask ?? 0) & ~(bits.bottomMask ?? 0), 'One-time bits, which Pageflip never sets'],
+  ];
+}
+
+function protectionFields({ protection }: NorPart): Field[] {
+  switch (protection.by) {
+    case 'sector-bits':
+      return [
+        ['SPRL', SECTOR_STATUS.sprl, ['Sector protection can be changed', 'Sector protection is locked']],
+        ['WPP', SECTOR_STATUS.wpHigh, ['WP is low', 'WP is high']],
+        [
+          'SWP',
+          SECTOR_STATUS.swp,
+          ['No sector is protected', 'Some sectors are protected', 'Reserved', 'Every sector is protected'],
+        ],
+      ];
+    case 'block-bits':
+      return blockFields(protection);
+    case 'lock-register':
+      return [
+        [
+          'WPLD',
+          LOCKED_DOWN,
+          ['Block protection can be changed', 'Block protection is locked until power-off'],
+        ],
+      ];
+    case 'unknown':
+      return [['Bits 7-2', 0xfc, 'Not known for this chip. On most, they set write protection']];
+  }
+}
+
+/** `bytes` is the status register, and after it the second register on parts whose protection has one. */
+export function decodeNorStatus(part: NorPart, bytes: Uint8Array): Register {
+  const word = bytes[0] | ((bytes[1] ?? 0) << 8);
+  const failed = 'The last program or erase failed';
+  const fields: Field[] = [
+    ...protectionFields(part),
+    [
+      part.errorFlags?.clearOpcode ? 'P_ERR, E_ERR' : 'EPE',
+      part.errorFlags?.mask,
+      ['No program or erase error', failed, failed, failed],
+    ],
+    ['AAI', part.program.by === 'words' ? WORD_MODE : 0, ['Not in word programming', 'In word programming']],
+    ['WEL', WRITE_ENABLED, ['Writes are disabled', 'Writes are enabled']],
+    ['BSY', BUSY, ['Ready', 'Busy']],
+  ];
+  return {
+    name: 'status',
+    bytes,
+    fields: fields.flatMap(([name, mask, meanings]) => {
+      if (!mask) return [];
+      const value = gather(word, mask);
+      const digits = value.toString(2).padStart(gather(mask, mask).toString(2).length, '0');
+      return [{ name, value: digits, meaning: typeof meanings === 'string' ? meanings : meanings[value] }];
+    }),
+  };
+}

@@ -1,0 +1,111 @@
+import type { Duration } from '../part.ts';
+import { KB, MB, NOR_PAGE_BYTES, type NorErase, type NorPart, type WideAddressing } from './part.ts';
+import type { Sfdp } from './sfdp.ts';
+import { LOW_VOLTAGE, PAGE_PROGRAM, blockErase, norPart } from './typical.ts';
+
+// Parts made up from what a chip says about itself, or from what the user says.
+
+export const MAX_NOR_BYTES = 256 * MB;
+const THREE_BYTE_REACH = 16 * MB;
+
+/** Ways into 4-byte addressing, in word 16 of the basic table. */
+const ENTER_WIDE = { b7: 0x01, writeEnableThenB7: 0x02, extendedRegister: 0x04, opcodes: 0x20, always: 0x40 };
+const USUAL_WIDE_ERASES: Record<number, number | undefined> = { 0x20: 0x21, 0xd8: 0xdc };
+/** A damaged or odd table must not make any other command pass for an erase. */
+const KNOWN_ERASE_OPCODES = [0x20, 0x21, 0x52, 0x53, 0x5c, 0x81, 0xd7, 0xd8, 0xdb, 0xdc];
+
+/** Maker and memory type of the 1.8 V families: Winbond, Macronix, Micron, XMC, GigaDevice, ISSI, EON. */
+const LOW_VOLTAGE_FAMILIES = /^(EF [568]0|C2 25 3|20 BB|20 [45]1|C8 6[07]|9D 70|1C 38)/;
+
+function spaced(id: Uint8Array): string {
+  return Array.from(id.subarray(0, 3), (byte) => byte.toString(16).padStart(2, '0').toUpperCase()).join(' ');
+}
+
+/** Several makers start their own table with both supply limits, as decimal digits, in either order. */
+function supplyVolts(id: Uint8Array, makerWord = 0): { supplyVolts?: NorPart['supplyVolts'] } {
+  const limits = [makerWord & 0xffff, makerWord >>> 16].map((digits) => Number(digits.toString(16)) / 1000);
+  if (limits.every((volts) => volts >= 1 && volts <= 3.6)) {
+    return { supplyVolts: { min: Math.min(...limits), max: Math.max(...limits) } };
+  }
+  return LOW_VOLTAGE_FAMILIES.test(spaced(id)) ? { supplyVolts: LOW_VOLTAGE } : {};
+}
+
+/** Tables give the times of a new chip, so our own limit stands where it is longer. */
+function withMargin(stated: Duration | undefined, usual: Duration): Duration {
+  return stated ? { typicalUs: stated.typicalUs, maxUs: Math.max(stated.maxUs, usual.maxUs) } : usual;
+}
+
+function wholeChipErases(sfdp: Sfdp): NorErase[] {
+  const uneven =
+    sfdp.hasSectorMap || new Set(sfdp.erases.map(({ opcode }) => opcode)).size < sfdp.erases.length;
+  return sfdp.erases
+    .filter(({ opcode, bytes }) => !uneven || (opcode === sfdp.uniform4kOpcode && bytes === 4 * KB))
+    .filter(({ opcode }) => KNOWN_ERASE_OPCODES.includes(opcode))
+    .filter(({ bytes }) => bytes >= NOR_PAGE_BYTES && sfdp.sizeBytes % bytes === 0)
+    .filter(({ bytes }, index, all) => all.findIndex((other) => other.bytes === bytes) === index)
+    .sort((a, b) => a.bytes - b.bytes)
+    .map(({ opcode, bytes, time, wideOpcode }) => {
+      const erase = blockErase(opcode, bytes, { wideOpcode });
+      return { ...erase, time: withMargin(time, erase.time) };
+    });
+}
+
+/** The size decides whether four address bytes are needed: the IS25WP256 claims to take only three. */
+function addressed(sfdp: Sfdp, erases: NorErase[]): { addressing?: WideAddressing; erases: NorErase[] } {
+  // The first revision does not say how to enter 4-byte mode. This way works on every part of that age.
+  const ways = sfdp.enterWideField ?? (sfdp.addressBytes === '3' ? 0 : ENTER_WIDE.writeEnableThenB7);
+  if (sfdp.addressBytes === '4' || ways & ENTER_WIDE.always) return { addressing: { use: 'always' }, erases };
+  if (sfdp.sizeBytes <= THREE_BYTE_REACH) return { erases };
+
+  const extendedRegister = ways & ENTER_WIDE.extendedRegister ? true : undefined;
+  const unlistedOpcodes = sfdp.wideReadAndProgram === undefined && ways & ENTER_WIDE.opcodes;
+  const wide = erases
+    .map((erase) => (unlistedOpcodes ? { ...erase, wideOpcode: USUAL_WIDE_ERASES[erase.opcode] } : erase))
+    .filter(({ wideOpcode }) => wideOpcode !== undefined && KNOWN_ERASE_OPCODES.includes(wideOpcode));
+  if ((sfdp.wideReadAndProgram || unlistedOpcodes) && wide.length > 0) {
+    return { addressing: { use: 'opcodes', extendedRegister }, erases: wide };
+  }
+  if (!(ways & (ENTER_WIDE.b7 | ENTER_WIDE.writeEnableThenB7))) return { erases: [] };
+  const modeNeedsWriteEnable = ways & ENTER_WIDE.b7 ? undefined : true;
+  return { addressing: { use: 'mode', modeNeedsWriteEnable, extendedRegister }, erases };
+}
+
+export function isPossibleSize(sizeBytes: number): boolean {
+  return sizeBytes > 0 && sizeBytes <= MAX_NOR_BYTES && sizeBytes % NOR_PAGE_BYTES === 0;
+}
+
+/** Undefined where the tables do not say enough to write the chip safely. */
+export function partFromSfdp(id: Uint8Array, sfdp: Sfdp): NorPart | undefined {
+  if (!isPossibleSize(sfdp.sizeBytes)) return undefined;
+  const { addressing, erases } = addressed(sfdp, wholeChipErases(sfdp));
+  if (erases.length === 0) return undefined;
+  const pageBytes = sfdp.pageBytes ?? (sfdp.singleByteWrites ? 1 : NOR_PAGE_BYTES);
+  return norPart(`SFDP-${spaced(id).replaceAll(' ', '')}`, spaced(id), sfdp.sizeBytes, {
+    evidence: 'sfdp',
+    sfdp: {},
+    program: {
+      ...PAGE_PROGRAM,
+      bytes: Math.min(pageBytes, NOR_PAGE_BYTES),
+      time: withMargin(sfdp.programTime, PAGE_PROGRAM.time),
+    },
+    blockErases: erases,
+    // Parts of several dies have none, and their tables do not say so.
+    chipErases: [],
+    addressing,
+    deepPowerDown: sfdp.deepPowerDown,
+    ...supplyVolts(id, sfdp.makerWord),
+  });
+}
+
+export function partByHand(id: Uint8Array, sizeBytes: number): NorPart {
+  return norPart(`Unknown-${spaced(id).replaceAll(' ', '')}`, spaced(id), sizeBytes, {
+    evidence: 'by-hand',
+    maxHz: 20e6,
+    plainReadHz: 20e6,
+    blockErases: [],
+    chipErases: [],
+    addressing: sizeBytes > THREE_BYTE_REACH ? { use: 'mode' } : undefined,
+    deepPowerDown: false,
+    ...supplyVolts(id),
+  });
+}

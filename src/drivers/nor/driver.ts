@@ -1,0 +1,184 @@
+import type { Programmer } from '../../bridge/programmer.ts';
+import type { Step } from '../../bridge/steps.ts';
+import type { Geometry } from '../../chips/geometry.ts';
+import type { NorPart } from '../../chips/nor/part.ts';
+import { BUSY, WRITE_ENABLED } from '../../chips/nor/status.ts';
+import type { Protection, Register } from '../../chips/protection.ts';
+import type { Driver, Identity, Operation, WriteCosts, WriteSource } from '../driver.ts';
+import { FaultError } from '../fault.ts';
+import { ask, askSteady, hex, sameBytes } from '../io.ts';
+import { isNoId, wakeAnyChip } from '../probe.ts';
+import { AddressMode } from './address-mode.ts';
+import {
+  OPCODE,
+  deepPowerDown,
+  frame,
+  query,
+  readId,
+  readStatus,
+  readUniqueId,
+  writeDisable,
+  type Query,
+} from './commands.ts';
+import { NorLink } from './link.ts';
+import { BlockBitsScheme } from './protection/block-bits.ts';
+import { LockRegisterScheme } from './protection/lock-register.ts';
+import { SAVED_TAG, savedForAnotherChip, type Scheme } from './protection/scheme.ts';
+import { SectorBitsScheme } from './protection/sector-bits.ts';
+import { UnknownScheme } from './protection/unknown.ts';
+import { LONGEST_OPERATION_US, UNDRIVEN, check, waitOutBusy } from './wait.ts';
+import { NorWriter, writeCosts } from './write.ts';
+
+/** tPUW: a chip takes no program or erase this soon after power-up. */
+const POWER_UP_MS = 10;
+const POWER_DOWN_US = 50;
+const WPS = 0x04;
+
+function schemeOf(link: NorLink): Scheme {
+  const facts = link.part.protection;
+  if (facts.by === 'sector-bits') return new SectorBitsScheme(link, facts);
+  if (facts.by === 'block-bits') return new BlockBitsScheme(link, facts);
+  return facts.by === 'lock-register' ? new LockRegisterScheme(link) : new UnknownScheme(link);
+}
+
+/** AT25DF, AT26DF and 25-series NOR. Every difference between parts comes from the part's entry. */
+export class NorDriver implements Driver {
+  readonly geometry: Geometry;
+  readonly maxHz: number;
+  readonly readGapBytes = 0;
+  readonly link: NorLink;
+  private readonly addressMode?: AddressMode;
+  private readonly usualScheme: Scheme;
+  private enteredAtMs = -Infinity;
+
+  constructor(
+    private readonly programmer: Programmer,
+    id: Uint8Array,
+    readonly part: NorPart,
+  ) {
+    this.geometry = { pageBytes: part.pageBytes, pageCount: part.pageCount };
+    this.maxHz = part.maxHz;
+    this.link = new NorLink(programmer, id.slice(0, readId.receiveBytes), part);
+    this.addressMode = part.addressing && new AddressMode(this.link, part.addressing);
+    this.usualScheme = schemeOf(this.link);
+  }
+
+  costs(clockHz: number): WriteCosts {
+    return writeCosts(this.part, clockHz);
+  }
+
+  async enter(signal?: AbortSignal): Promise<void> {
+    const { programmer, part } = this;
+    await wakeAnyChip(programmer);
+    // Clears a latch that a fault left set, and ends SST word programming. A busy chip ignores it.
+    await programmer.run([writeDisable]);
+    const [status] = await askSteady(programmer, readStatus.send, 1, 'status');
+    if (status & BUSY) {
+      const { mask = 0, clearOpcode } = part.errorFlags ?? {};
+      if (clearOpcode && status & mask && status !== UNDRIVEN) await programmer.run([frame(clearOpcode)]);
+      const limitsUs = part.erases.map(({ time }) => time.maxUs);
+      const hasChipErase = part.erases.some(({ bytes }) => bytes === 'chip');
+      await waitOutBusy(programmer, hasChipErase ? Math.max(...limitsUs) : LONGEST_OPERATION_US, signal);
+      await programmer.run([writeDisable]);
+    }
+    // What follows could harm another chip.
+    await this.requireSameId();
+    this.enteredAtMs = programmer.nowMs();
+    await this.addressMode?.enter();
+  }
+
+  async leave(): Promise<void> {
+    await this.addressMode?.leave();
+  }
+
+  async readIdentity(): Promise<Identity> {
+    const id = hex(await askSteady(this.programmer, readId.send, readId.receiveBytes, 'id'));
+    if (!this.part.uniqueId || id !== hex(this.link.id)) return { id };
+    const serial = await this.link.readSteady([readUniqueId], 'unique id');
+    // Look-alikes answer with a blank.
+    return new Set(serial).size > 1 ? { id, factoryId: hex(serial) } : { id };
+  }
+
+  presence(): Step[] {
+    const idle = check(readStatus.send, { mask: BUSY | WRITE_ENABLED, value: 0 });
+    return [this.link.answersId, idle, ...(this.addressMode?.presence() ?? [])];
+  }
+
+  /** The id has ones and zeros even when the array is blank. */
+  async prepareClockTest(): Promise<Query[]> {
+    const receiveBytes = Math.min(this.part.pageBytes, this.programmer.info.maxReceiveBytes);
+    return [readId, { send: this.readCommand(0), receiveBytes }];
+  }
+
+  readCommand(offset: number): Uint8Array {
+    const { commands } = this.link;
+    return this.maxHz > this.part.plainReadHz
+      ? commands.readArray(offset)
+      : commands.readArrayLowFrequency(offset);
+  }
+
+  *write(operations: readonly Operation[], source: WriteSource): Generator<Step> {
+    if (this.part.evidence === 'by-hand') throw new FaultError({ kind: 'read-only' });
+    const earlyMs = Math.min(this.enteredAtMs + POWER_UP_MS - this.programmer.nowMs(), POWER_UP_MS);
+    if (earlyMs > 0) yield { kind: 'delay', us: Math.ceil(earlyMs * 1000) };
+    yield* new NorWriter(this.link, this.addressMode?.presence() ?? []).steps(operations, source);
+  }
+
+  async readRegisters(): Promise<Register[]> {
+    const scheme = await this.scheme();
+    const usual = await this.usualScheme.registers();
+    return scheme === this.usualScheme ? usual : [...usual, ...(await scheme.registers())];
+  }
+
+  async readProtection(): Promise<Protection> {
+    return (await this.scheme()).read();
+  }
+
+  async setProtection(sectors: readonly string[]): Promise<void> {
+    await (await this.scheme()).set(sectors);
+  }
+
+  /** A byte that names the scheme, then that scheme's state. */
+  async saveProtection(): Promise<Uint8Array> {
+    const scheme = await this.scheme();
+    return Uint8Array.of(scheme.tag, ...(await scheme.save()));
+  }
+
+  async liftProtection(sectors: readonly string[]): Promise<void> {
+    await (await this.scheme()).lift(sectors);
+  }
+
+  async restoreProtection(saved: Uint8Array): Promise<void> {
+    const scheme = await this.scheme();
+    // State saved while the part was known only by its SFDP is empty: nothing was lifted then.
+    if (saved[0] === SAVED_TAG.none) return;
+    if (saved[0] !== scheme.tag) throw savedForAnotherChip();
+    await scheme.restore(saved.subarray(1));
+  }
+
+  async powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
+    const { programmer, part } = this;
+    if (depth !== 'deep' || !part.deepPowerDown) {
+      throw new FaultError({ kind: 'unsupported', what: `${depth} power-down`, on: part.name });
+    }
+    await this.leave();
+    await programmer.run([deepPowerDown, { kind: 'delay', us: POWER_DOWN_US }]);
+    const id = await ask(programmer, readId.send, readId.receiveBytes);
+    if (!sameBytes(id, this.link.id)) return;
+    throw new FaultError({ kind: 'register-mismatch', register: 'id', wanted: 'no answer', found: hex(id) });
+  }
+
+  private async requireSameId(): Promise<void> {
+    const id = await askSteady(this.programmer, readId.send, readId.receiveBytes, 'id');
+    if (isNoId(id)) throw new FaultError({ kind: 'chip-lost', status: id[0] });
+    if (!sameBytes(id, this.link.id)) throw new FaultError({ kind: 'chip-changed', what: 'identity' });
+  }
+
+  /** With WPS set, a Winbond part ignores its BP bits. Older parts with the same id leave 15h unanswered. */
+  private async scheme(): Promise<Scheme> {
+    const { protection } = this.part;
+    if (protection.by !== 'block-bits' || !protection.blockLocks) return this.usualScheme;
+    const [status3] = await this.link.readSteady([query(OPCODE.readStatus3)], 'status 3');
+    return status3 !== UNDRIVEN && status3 & WPS ? new SectorBitsScheme(this.link) : this.usualScheme;
+  }
+}

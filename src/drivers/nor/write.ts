@@ -1,0 +1,128 @@
+import type { BitTest, Explain, Step } from '../../bridge/steps.ts';
+import { usableErases, type BlockErase, type NorPart } from '../../chips/nor/part.ts';
+import { SECTOR_STATUS, WRITE_ENABLED } from '../../chips/nor/status.ts';
+import type { Duration } from '../../chips/part.ts';
+import type { EraseUnit, Operation, WriteCosts, WriteSource } from '../driver.ts';
+import { FaultError, badRequest } from '../fault.ts';
+import { writeDisable, writeEnable } from './commands.ts';
+import type { NorLink } from './link.ts';
+import { UNDRIVEN, chipLost, untilIdle } from './wait.ts';
+
+/** MISO stuck low reads as idle, so only the id can show it. */
+const PAGES_BETWEEN_ID_CHECKS = 16;
+/** The steps around a command, and the half of a poll interval that is lost on average. */
+const STEP_OVERHEAD_US = 20;
+
+function eraseUnit(part: NorPart, { bytes, time }: BlockErase): EraseUnit {
+  const [name, pages] =
+    bytes === 'chip' ? ['chip', part.pageCount] : [`${bytes / 1024} KB`, bytes / part.pageBytes];
+  return { name, pages, typicalUs: time.typicalUs + STEP_OVERHEAD_US };
+}
+
+export function writeCosts(part: NorPart, clockHz: number): WriteCosts {
+  const { bytes, time } = part.program;
+  const commandUs = time.typicalUs + ((bytes + 5) * 8e6) / clockHz + STEP_OVERHEAD_US;
+  return {
+    programUs: (commandUs * part.pageBytes) / bytes,
+    erases: usableErases(part)
+      .map((erase) => eraseUnit(part, erase))
+      .sort((a, b) => a.pages - b.pages),
+  };
+}
+
+/** The span of a page that holds anything but FFh. The rest is erased already. */
+function usedSpan(data: Uint8Array): [start: number, end: number] {
+  let start = 0;
+  let end = data.length;
+  while (start < end && data[start] === 0xff) start++;
+  while (end > start && data[end - 1] === 0xff) end--;
+  return [start, end];
+}
+
+/** Turns erases and programs into steps. */
+export class NorWriter {
+  /** Status bits that stay clear while an operation runs. */
+  private readonly guard: BitTest;
+  /** Status bits that are clear after an operation that ran and succeeded. */
+  private readonly outcome: BitTest;
+  private readonly erases: Map<string, BlockErase>;
+
+  constructor(
+    private readonly link: NorLink,
+    /** Steps that make sure of the address mode. A wrong one would send an erase to another block. */
+    private readonly modeCheck: readonly Step[],
+  ) {
+    const { part } = link;
+    const errors = part.errorFlags?.mask ?? 0;
+    // An AT25DF that shows every sector protected has been through a power cut.
+    const reset = part.protection.by === 'sector-bits' ? SECTOR_STATUS.allProtected : 0;
+    this.guard = { mask: reset | (part.errorFlags?.clearOpcode ? errors : 0), value: 0 };
+    this.outcome = { mask: WRITE_ENABLED | errors, value: 0 };
+    this.erases = new Map(usableErases(part).map((erase) => [eraseUnit(part, erase).name, erase]));
+  }
+
+  *steps(operations: readonly Operation[], source: WriteSource): Generator<Step> {
+    let uncheckedPages = Infinity;
+    for (const operation of operations) {
+      if (operation.kind === 'erase' || uncheckedPages >= PAGES_BETWEEN_ID_CHECKS) {
+        yield this.link.answersId;
+        uncheckedPages = 0;
+      }
+      yield* this.modeCheck;
+      if (operation.kind === 'erase') yield* this.erase(operation);
+      else if (operation.withErase) throw badRequest('A 25-series program cannot erase its own page.');
+      else yield* this.program(operation.page, source.pageData(operation.page));
+      uncheckedPages++;
+      yield source.finished(operation);
+    }
+  }
+
+  private *erase({ unit, firstPage }: Extract<Operation, { kind: 'erase' }>): Generator<Step> {
+    const { part, commands } = this.link;
+    const erase = this.erases.get(unit.name);
+    if (!erase) throw new FaultError({ kind: 'unsupported', what: `the ${unit.name} erase`, on: part.name });
+    yield writeEnable;
+    yield commands.erase(erase, firstPage * part.pageBytes);
+    yield* this.conclude(erase.time, firstPage);
+  }
+
+  private *program(page: number, data: Uint8Array): Generator<Step> {
+    const { part, commands, programmer } = this.link;
+    const { by, bytes, time } = part.program;
+    const base = page * part.pageBytes;
+    const [start, end] = usedSpan(data);
+    if (start === end) return;
+
+    if (by === 'words') {
+      const first = start - (start % 2);
+      const wordDone = { ...untilIdle(time, page), intervalUs: 0 };
+      yield writeEnable;
+      for (let at = first; at < end; at += 2) {
+        yield commands.programWord(data.subarray(at, at + 2), at === first ? base + at : undefined);
+        yield wordDone;
+      }
+      yield writeDisable;
+      return;
+    }
+
+    const mostBytes = programmer.info.maxSendBytes - 1 - commands.addressBytes;
+    for (let at = start; at < end;) {
+      const stop = Math.min(end, at + mostBytes, at - (at % bytes) + bytes);
+      yield writeEnable;
+      yield commands.pageProgram(base + at, data.subarray(at, stop));
+      yield* this.conclude(time, page);
+      at = stop;
+    }
+  }
+
+  private conclude(time: Duration, page: number): Step[] {
+    const explain: Explain = (reason, status) => {
+      const isReset = reason === 'guard' && this.link.part.protection.by === 'sector-bits';
+      if (status === UNDRIVEN || isReset) return chipLost(reason, status);
+      // A latch that is still set means that the chip never ran the command.
+      const by = reason === 'expect' && status & WRITE_ENABLED ? 'write-enable' : 'error-flag';
+      return new FaultError({ kind: 'chip-reported', by, page });
+    };
+    return [untilIdle(time, page, this.guard, explain), { kind: 'expect', ...this.outcome, explain }];
+  }
+}

@@ -1,0 +1,129 @@
+import type { NorErase, WideAddressing } from '../../chips/nor/part.ts';
+import type { NorChip } from './chip.ts';
+import type { Command, Commands, Request } from './command.ts';
+import { LockRegisterGuard } from './sector-guards.ts';
+import { buildSfdp } from './sfdp-table.ts';
+
+export interface NorModelOptions {
+  /** Varies the unique id. */
+  serial?: number;
+  /** A real chip's SFDP bytes, in place of a table made from the part's entry. */
+  sfdp?: Uint8Array;
+}
+
+/** tEDPD and tRDPD of the AT25DF321. Other parts are slower to wake. */
+const SLEEP_US = 3;
+const SLOW_WAKE_US = 100;
+const MAKERS_WITH_QPI_ON_35H = [0xc2, 0x9d];
+
+function programPage(chip: NorChip, { address, data }: Request): void {
+  const { by, bytes, time, byteUs } = chip.part.program;
+  if (data.length === 0) return chip.violate('incomplete-command', 'a program with no data');
+  if (by === 'words') {
+    if (data.length > 1) chip.violate('wrong-length', `02h with ${data.length} bytes, where it takes one`);
+    chip.program(address, data.subarray(0, 1), time);
+    return;
+  }
+  // Data wraps within the page, and a later byte replaces an earlier one.
+  const latches = new Uint8Array(bytes).fill(0xff);
+  for (let index = 0; index < data.length; index++) latches[(address + index) % bytes] = data[index];
+  const share = bytes === 1 ? 1 : (Math.min(data.length, bytes) - 1) / (bytes - 1);
+  const typicalUs = byteUs + (time.typicalUs - byteUs) * share;
+  chip.program(address - (address % bytes), latches, { typicalUs, maxUs: time.maxUs });
+}
+
+/** SST's auto address increment. Only the first command has an address, and the top of the chip ends it. */
+export function programWord(chip: NorChip, address: number, data: Uint8Array): void {
+  if (data.length !== 2) return chip.violate('wrong-length', `ADh with ${data.length} data bytes`);
+  const taken = chip.program(address, data, chip.part.program.time);
+  chip.nextWordAddress = taken && address + 2 < chip.sizeBytes ? address + 2 : undefined;
+}
+
+function eraseCommand(chip: NorChip, { bytes, time }: NorErase, addressBytes: Command['address']): Command {
+  const span = (address: number): [number, number] => {
+    if (typeof bytes === 'number') return [address - (address % bytes), address - (address % bytes) + bytes];
+    const isSector = bytes === 'sector' && chip.guard instanceof LockRegisterGuard;
+    return isSector ? chip.guard.blocks.spanAt(address) : [0, chip.sizeBytes];
+  };
+  return {
+    address: bytes === 'chip' ? undefined : addressBytes,
+    needsWriteEnable: true,
+    finish: ({ address, data }) => {
+      // The AT25DF parts ignore whatever follows. On the others CS must rise right after the last address byte.
+      if (data.length === 0 || chip.part.protection.by === 'sector-bits') chip.erase(...span(address), time);
+      else chip.violate('wrong-length', `an erase with ${data.length} bytes too many`);
+    },
+  };
+}
+
+function addWideAddressing(chip: NorChip, commands: Commands, facts: WideAddressing): void {
+  const hasWideErases = chip.part.erases.some(({ wideOpcode }) => wideOpcode !== undefined);
+  if (hasWideErases) commands[0x12] = { ...commands[0x02], address: 4 };
+  if (hasWideErases || facts.extendedRegister) {
+    commands[0x13] = { ...commands[0x03], address: 4 };
+    commands[0x0c] = { ...commands[0x0b], address: 4 };
+  }
+  if (facts.use === 'always') return;
+  const needsWriteEnable = facts.modeNeedsWriteEnable;
+  commands[0xb7] = { needsWriteEnable, finish: () => (chip.fourByteMode = true) };
+  commands[0xe9] = { needsWriteEnable, finish: () => (chip.fourByteMode = false) };
+  if (facts.extendedRegister) {
+    commands[0xc8] = { answer: () => chip.extendedAddress };
+    commands[0xc5] = { needsWriteEnable: true, finish: ({ data }) => (chip.extendedAddress = data[0] ?? 0) };
+  }
+  if (facts.modeFlag) {
+    const { readOpcode, mask } = facts.modeFlag;
+    // Alone, it is Micron's flag status register, whose bit 7 means ready.
+    const rest = commands[readOpcode]?.answer ?? ((): number => 0x80);
+    commands[readOpcode] = { answer: (index) => rest(index, 0) | (chip.fourByteMode ? mask : 0) };
+  }
+}
+
+/** Every command that the part has, by opcode. */
+export function commandSet(chip: NorChip, { serial = 0, sfdp }: NorModelOptions): Commands {
+  const { part } = chip;
+  const [id] = part.ids;
+  const wakeUs = part.evidence === 'datasheet' ? SLEEP_US : SLOW_WAKE_US;
+  const commands: Commands = {
+    0x02: { address: 'mode', needsWriteEnable: true, finish: (request) => programPage(chip, request) },
+    0x03: { address: 'mode', readsArray: true, maxHz: part.plainReadHz },
+    0x04: {
+      finish: () => {
+        chip.writeEnabled = false;
+        chip.nextWordAddress = undefined;
+      },
+    },
+    0x05: { answer: () => chip.status() },
+    0x06: { finish: () => (chip.writeEnabled = true) },
+    0x0b: { address: 'mode', dummyBytes: 1, readsArray: true },
+    0x9f: { answer: (index) => id[index] ?? 0xff },
+    0xab: { finish: () => chip.setAsleep(false, wakeUs) },
+    ...chip.guard.commands,
+  };
+  for (const erase of part.erases) {
+    commands[erase.opcode] = eraseCommand(chip, erase, 'mode');
+    if (erase.wideOpcode !== undefined) commands[erase.wideOpcode] = eraseCommand(chip, erase, 4);
+  }
+  if (part.program.by === 'words') {
+    const finish = ({ address, data }: Request): void => programWord(chip, address & ~1, data);
+    commands[0xad] = { address: 3, needsWriteEnable: true, finish };
+  }
+  if (part.deepPowerDown) commands[0xb9] = { finish: () => chip.setAsleep(true, SLEEP_US) };
+  if (part.errorFlags?.clearOpcode)
+    commands[part.errorFlags.clearOpcode] = { finish: () => (chip.failed = false) };
+  if (part.uniqueId) {
+    const uniqueId = Uint8Array.of(0xd2, 0x61, 0x58, 0x3c, serial >> 24, serial >> 16, serial >> 8, serial);
+    commands[0x4b] = { dummyBytes: 4, answer: (index) => uniqueId[index] ?? 0xff };
+  }
+  const table = sfdp ?? (part.sfdp && buildSfdp(part));
+  if (table) {
+    commands[0x5a] = { address: 3, dummyBytes: 1, answer: (index, offset) => table[offset + index] ?? 0xff };
+  }
+  if (MAKERS_WITH_QPI_ON_35H.includes(id[0])) {
+    commands[0x35] = {
+      finish: () => chip.violate('entered-qpi', '35h switches this part to four data lines'),
+    };
+  }
+  if (part.addressing) addWideAddressing(chip, commands, part.addressing);
+  return commands;
+}

@@ -1,0 +1,216 @@
+import type { NorPart } from '../../chips/nor/part.ts';
+import type { ChipModel, DevicePin } from '../device.ts';
+import { NorChip } from './chip.ts';
+import { commandSet, programWord, type NorModelOptions } from './command-set.ts';
+import type { Command, Commands } from './command.ts';
+
+/** What a host may send before it knows the chip or its state. Where one does not apply it is just ignored. */
+const PROBE_OPCODES = [0xab, 0x9f, 0x05, 0x04, 0x5a];
+
+const ROUNDING_NS = 1000;
+const REPLUG_NS = 1e6;
+
+interface Frame {
+  opcode: number;
+  command: Command;
+  addressBytes: number;
+  /** The address and the dummy bytes. */
+  headerBytes: number;
+  /** Bytes clocked after the opcode. */
+  position: number;
+  address: number;
+  data: number[];
+  clockChecked: boolean;
+}
+
+function named(opcode: number): string {
+  return `${opcode.toString(16).padStart(2, '0').toUpperCase()}h`;
+}
+
+/** A strict 25-series chip on a virtual clock. This class is its serial interface. */
+export class NorModel extends NorChip implements ChipModel {
+  readonly pageBytes: number;
+  readonly pageCount: number;
+  private readonly commands: Commands;
+  /** `ignoring` while CS is high, and for the rest of a frame that the chip does not take. */
+  private frame: Frame | 'opcode' | 'ignoring' = 'ignoring';
+  private selected = false;
+  private held = false;
+  private lastOpcode: number | undefined;
+  private clockOffsetNs = 0;
+
+  constructor(part: NorPart, options: NorModelOptions = {}) {
+    super(part);
+    this.pageBytes = part.pageBytes;
+    this.pageCount = part.pageCount;
+    this.commands = commandSet(this, options);
+  }
+
+  get opcodes(): number[] {
+    return Object.keys(this.commands).map(Number);
+  }
+
+  contents(): Uint8Array {
+    return this.cells.bytes.slice();
+  }
+
+  preload(bytes: Uint8Array, offset = 0): void {
+    this.cells.preload(bytes, offset);
+  }
+
+  wearCell(offset: number, mask: number, stuckAt: 0 | 1): void {
+    this.cells.wear(offset, mask, stuckAt);
+  }
+
+  powerCycle(nowNs?: number): void {
+    if (nowNs !== undefined) this.advance(nowNs);
+    this.frame = 'ignoring';
+    this.lastOpcode = undefined;
+    this.cutPower();
+  }
+
+  setPin(pin: DevicePin, high: boolean, nowNs: number): void {
+    this.advance(nowNs);
+    if (pin === 'wp') this.wpPinLow = !high;
+    if (pin === 'reset') this.held = !high;
+  }
+
+  select(nowNs: number): void {
+    this.advance(nowNs);
+    this.selected = true;
+    this.frame = 'opcode';
+  }
+
+  deselect(nowNs: number): void {
+    const { frame, selected } = this;
+    this.advance(nowNs);
+    this.selected = false;
+    this.frame = 'ignoring';
+    // Datasheet §11.4: raising CS during a hold aborts the command and clears the latch.
+    if (this.held && selected) this.writeEnabled = false;
+    else if (typeof frame === 'object') this.finish(frame);
+  }
+
+  shift(mosi: number, nowNs: number, clockHz: number): number {
+    const { frame } = this;
+    this.advance(nowNs);
+    if (this.held || frame === 'ignoring') return 0xff;
+    if (frame === 'opcode') {
+      this.frame = this.begin(mosi) ?? 'ignoring';
+      if (this.frame !== 'ignoring') this.checkClock(this.frame, clockHz);
+      return 0xff;
+    }
+    this.checkClock(frame, clockHz);
+    const position = frame.position++;
+    if (position < frame.addressBytes) this.takeAddressByte(frame, mosi);
+    if (position < frame.headerBytes) return 0xff;
+
+    const index = position - frame.headerBytes;
+    if (frame.command.readsArray) return this.cells.bytes[(frame.address + index) % this.sizeBytes];
+    if (frame.command.answer) return frame.command.answer(index, frame.address);
+    frame.data.push(mosi);
+    return 0xff;
+  }
+
+  shiftMany(mosi: Uint8Array | undefined, miso: Uint8Array, nowNs: number, clockHz: number): void {
+    const byteNs = 8e9 / clockHz;
+    for (let index = 0; index < miso.length; index++) {
+      const { frame } = this;
+      const inBody = typeof frame === 'object' && !this.held && frame.position >= frame.headerBytes;
+      if (!inBody || frame.command.answer) {
+        miso[index] = this.shift(mosi ? mosi[index] : 0xff, nowNs + index * byteNs, clockHz);
+        continue;
+      }
+      this.checkClock(frame, clockHz);
+      if (frame.command.readsArray) {
+        this.cells.copyInto(miso.subarray(index), frame.address + frame.position - frame.headerBytes);
+      } else {
+        for (let at = index; at < miso.length; at++) frame.data.push(mosi ? mosi[at] : 0xff);
+        miso.fill(0xff, index);
+      }
+      frame.position += miso.length - index;
+      this.advance(nowNs + (miso.length - 1) * byteNs);
+      return;
+    }
+  }
+
+  /** A chip outlives its programmer, and the next one's clock starts again from zero. */
+  private advance(hostNs: number): void {
+    if (hostNs + this.clockOffsetNs + ROUNDING_NS < this.nowNs) {
+      this.clockOffsetNs = this.nowNs + REPLUG_NS - hostNs;
+    }
+    this.nowNs = hostNs + this.clockOffsetNs;
+  }
+
+  /** Why the chip does not take this opcode now, if it does not. */
+  private obstacle(opcode: number): string | undefined {
+    if (this.nowNs < this.settledAtNs) return 'command-while-changing-power-mode';
+    if (this.asleep && opcode !== 0xab) return 'command-while-asleep';
+    const clearsError = opcode === this.part.errorFlags?.clearOpcode;
+    if (this.busy && opcode !== 0x05 && !clearsError) return 'command-while-busy';
+    const inWords = this.nextWordAddress !== undefined;
+    if (inWords && ![0xad, 0x04, 0x05].includes(opcode)) return 'command-in-word-programming';
+    return undefined;
+  }
+
+  private begin(opcode: number): Frame | undefined {
+    this.volatileWrite = this.lastOpcode === 0x50;
+    this.lastOpcode = undefined;
+    const obstacle = this.obstacle(opcode);
+    const next = this.nextWordAddress;
+    const command: Command | undefined =
+      opcode === 0xad && next !== undefined
+        ? { finish: ({ data }) => programWord(this, next, data) }
+        : this.commands[opcode];
+    if (obstacle || !command) {
+      if (!PROBE_OPCODES.includes(opcode)) this.violate(obstacle ?? 'unknown-opcode', named(opcode));
+      return undefined;
+    }
+    const addressBytes = command.address === 'mode' ? (this.fourByteMode ? 4 : 3) : (command.address ?? 0);
+    const headerBytes = addressBytes + (command.dummyBytes ?? 0);
+    return {
+      opcode,
+      command,
+      addressBytes,
+      headerBytes,
+      position: 0,
+      address: 0,
+      data: [],
+      clockChecked: false,
+    };
+  }
+
+  private checkClock(frame: Frame, clockHz: number): void {
+    const limitHz = frame.command.maxHz ?? this.part.maxHz;
+    if (clockHz <= limitHz || frame.clockChecked) return;
+    frame.clockChecked = true;
+    this.violate('clock-too-fast', `${named(frame.opcode)} at ${clockHz} Hz, above ${limitHz} Hz`);
+  }
+
+  private takeAddressByte(frame: Frame, byte: number): void {
+    frame.address = frame.address * 256 + byte;
+    if (frame.position < frame.addressBytes) return;
+    if (frame.command.address === 'mode' && this.part.addressing?.extendedRegister) {
+      // As on the W25Q256, an address sent in 4-byte mode overwrites the extended address register.
+      if (this.fourByteMode) this.extendedAddress = frame.address >>> 24;
+      else frame.address += this.extendedAddress * 2 ** 24;
+    }
+    frame.address %= this.sizeBytes;
+  }
+
+  private finish({ opcode, command, position, addressBytes, address, data }: Frame): void {
+    this.lastOpcode = opcode;
+    if (!command.finish) return;
+    if (command.needsWriteEnable) {
+      const allowed = this.writeEnabled || (command.needsWriteEnable === 'or-50h' && this.volatileWrite);
+      this.writeEnabled = false;
+      if (!allowed) return this.violate('not-write-enabled', named(opcode));
+    }
+    if (position < addressBytes) return this.violate('incomplete-command', named(opcode));
+    command.finish({ address, data: Uint8Array.from(data) });
+  }
+}
+
+export function createNorModel(part: NorPart, options?: NorModelOptions): NorModel {
+  return new NorModel(part, options);
+}
