@@ -1,0 +1,103 @@
+import type { SerialPort } from 'serialport';
+import type { Pipe } from '../bridge/pipe.ts';
+import { PortError, type PortProblem } from './port-error.ts';
+import { PortPipe } from './port-pipe.ts';
+import { BAUD_RATE, BUFFER_BYTES } from './serial-settings.ts';
+import { USB_ID } from './usb-id.ts';
+
+type OpenPort = NonNullable<SerialPort['port']>;
+
+export interface SerialPortListing {
+  path: string;
+  /** Whether it has the Pageflip bridge's USB id. */
+  isBridge: boolean;
+  vendorId?: number;
+  productId?: number;
+  serialNumber?: string;
+  manufacturer?: string;
+}
+
+/** serialport's errors have no code. Windows says "Access denied" of a port that is in use. */
+const PROBLEMS: [RegExp, PortProblem][] = [
+  [/cannot lock port|resource busy|access denied/i, 'held'],
+  [/permission denied|not permitted/i, 'no-permission'],
+  [/no such (file|device)|file not found/i, 'missing'],
+];
+
+/** Loaded on first use, so that everything else works where its native module does not. */
+async function loadSerialPort(): Promise<typeof SerialPort> {
+  return (await import('serialport')).SerialPort;
+}
+
+export async function listSerialPorts(): Promise<SerialPortListing[]> {
+  const ports = await (await loadSerialPort()).list();
+  return ports.map(({ path, serialNumber, manufacturer, ...port }) => {
+    const [vendorId, productId] = [port.vendorId, port.productId].map((id) =>
+      id ? parseInt(id, 16) : undefined,
+    );
+    const isBridge = vendorId === USB_ID.vendorId && productId === USB_ID.productId;
+    return { path, isBridge, vendorId, productId, serialNumber, manufacturer };
+  });
+}
+
+/** Rejects with a `PortError`. */
+export async function openNodeSerial(path: string): Promise<Pipe> {
+  let port: OpenPort;
+  try {
+    port = await (await loadSerialPort()).binding.open({ path, baudRate: BAUD_RATE });
+  } catch (error) {
+    throw new PortError(serialProblem(error), path, error);
+  }
+  // pico-serprog is mute without DTR, and a pseudo-terminal cannot set it.
+  await port.set({ dtr: true, rts: true }).catch(() => undefined);
+  return new NodeSerialPipe(port);
+}
+
+export function serialProblem(error: unknown): PortProblem {
+  return PROBLEMS.find(([pattern]) => pattern.test(String(error)))?.[1] ?? 'failed';
+}
+
+class NodeSerialPipe extends PortPipe {
+  constructor(private readonly port: OpenPort) {
+    super();
+    this.mendPoller();
+    this.readAll().catch((error: unknown) => this.end(error));
+  }
+
+  protected send(bytes: Uint8Array): Promise<void> {
+    return this.port.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  }
+
+  protected async free(): Promise<void> {
+    // Unsent bytes would hold up the close for as long as the device refuses them.
+    await this.port.flush().catch(() => undefined);
+    await this.port.close().catch(() => undefined);
+  }
+
+  private async readAll(): Promise<void> {
+    const buffer = Buffer.alloc(BUFFER_BYTES);
+    while (!this.ended) {
+      const { bytesRead } = await this.port.read(buffer, 0, buffer.length);
+      this.receive(new Uint8Array(buffer.subarray(0, bytesRead)));
+    }
+  }
+
+  /**
+   * On Linux and macOS, serialport 13 watches only for the event it was last asked for, so a read that waits leaves
+   * a blocked write waiting for ever. It also rereads an unplugged port without end.
+   */
+  private mendPoller(): void {
+    if (!('poller' in this.port)) return;
+    const { poller } = this.port;
+    const poll = poller.poll.bind(poller);
+    const awaited = (): number =>
+      ['readable', 'writable', 'disconnect'].reduce(
+        (flags, event, bit) => (poller.listenerCount(event) > 0 ? flags | (1 << bit) : flags),
+        0,
+      );
+    poller.poll = (flags = 0) => poll(flags | awaited());
+    poller.once('disconnect', (error: Error | null) =>
+      this.end(error ?? new Error('The serial port has been lost.')),
+    );
+  }
+}
