@@ -27,6 +27,12 @@ export class UsbLink {
   /** Set while the programmer waits for input: when it will give up. */
   private wakeNs?: number;
 
+  /** Whether anything is under way that needs nothing more from the host. */
+  get working(): boolean {
+    const ahead = this.deviceNs > this.hostNs;
+    return ahead || this.toDevice.length > 0 || this.toHost.length > 0;
+  }
+
   hostWrite(bytes: Uint8Array): void {
     if (bytes.length === 0) return;
     this.toDeviceFreeNs =

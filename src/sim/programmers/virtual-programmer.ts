@@ -25,6 +25,10 @@ export abstract class VirtualProgrammer implements SimulatedPipe {
     return this.port.bus !== undefined;
   }
 
+  get working(): boolean {
+    return this.link.working;
+  }
+
   async write(bytes: Uint8Array): Promise<void> {
     if (this.gone) throw this.gone;
     this.link.hostWrite(bytes);

@@ -1,0 +1,67 @@
+import type { SimulatedPipe } from './device.ts';
+
+/** How long a simulation may keep the event loop to itself. */
+const TURN_MS = 15;
+
+/** Passes everything on to another simulated pipe. */
+export class PipeWrapper implements SimulatedPipe {
+  constructor(protected readonly inner: SimulatedPipe) {}
+
+  get pinsDriven(): boolean {
+    return this.inner.pinsDriven;
+  }
+
+  write(bytes: Uint8Array): Promise<void> {
+    return this.inner.write(bytes);
+  }
+
+  read(timeoutMs: number): Promise<Uint8Array> {
+    return this.inner.read(timeoutMs);
+  }
+
+  nowMs(): number {
+    return this.inner.nowMs();
+  }
+
+  close(): Promise<void> {
+    return this.inner.close();
+  }
+
+  unplug(): void {
+    this.inner.unplug();
+  }
+}
+
+/**
+ * A simulated pipe never waits, so a job on it would keep Stop and Ctrl-C from being heard. This one gives the event
+ * loop its turns, and runs at most `speed` times as fast as real time.
+ */
+export function pacePipe(pipe: SimulatedPipe, { speed = Infinity }: { speed?: number } = {}): SimulatedPipe {
+  return new PacedPipe(pipe, speed);
+}
+
+class PacedPipe extends PipeWrapper {
+  private dueMs = 0;
+  private turnStartMs = performance.now();
+
+  constructor(
+    inner: SimulatedPipe,
+    private readonly speed: number,
+  ) {
+    super(inner);
+  }
+
+  override async read(timeoutMs: number): Promise<Uint8Array> {
+    const virtualStartMs = this.nowMs();
+    // Time that the host spent idle earns no burst of speed afterwards.
+    this.dueMs = Math.max(this.dueMs, performance.now() - TURN_MS);
+    const bytes = await super.read(timeoutMs);
+    this.dueMs += (this.nowMs() - virtualStartMs) / this.speed;
+    const wallMs = performance.now();
+    if (Math.max(this.dueMs - wallMs, wallMs - this.turnStartMs) > TURN_MS) {
+      await new Promise((resolve) => setTimeout(resolve, Math.max(this.dueMs - wallMs, 0)));
+      this.turnStartMs = performance.now();
+    }
+    return bytes;
+  }
+}
