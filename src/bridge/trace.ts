@@ -1,0 +1,146 @@
+import { type Bus, LinkError, type Programmer, type ProgrammerInfo } from './programmer.ts';
+import type { Step } from './steps.ts';
+import {
+  TRACE_FORMAT,
+  TRACE_VERSION,
+  type TracedCall,
+  type TracedStep,
+  type TraceHeader,
+  traceResult,
+  traceStep,
+} from './trace-format.ts';
+
+export const TRACE_FILE_EXTENSION = 'jsonl';
+
+export interface TraceRecorder {
+  /** Use this in place of the programmer that is being recorded. */
+  readonly programmer: Programmer;
+  /** The trace file so far. It can be taken at any time, during a stall too. */
+  text(): string;
+  /** Forgets what has been recorded. */
+  clear(): void;
+}
+
+/** Records everything asked of a programmer. Flash contents and digests are left out unless `contents` is set. */
+export function recordTrace(
+  programmer: Programmer,
+  { contents = false }: { contents?: boolean } = {},
+): TraceRecorder {
+  const recording = new RecordingProgrammer(programmer, contents);
+  const header: TraceHeader = {
+    format: TRACE_FORMAT,
+    version: TRACE_VERSION,
+    contents,
+    programmer: programmer.info,
+  };
+  return {
+    programmer: recording,
+    text: () => [header, ...recording.lines].map((line) => `${JSON.stringify(line)}\n`).join(''),
+    clear: () => void (recording.lines.length = 0),
+  };
+}
+
+class RecordingProgrammer implements Programmer {
+  readonly lines: (TracedCall | TracedStep)[] = [];
+  readonly info: ProgrammerInfo;
+  private readonly startMs: number;
+
+  constructor(
+    private readonly inner: Programmer,
+    private readonly contents: boolean,
+  ) {
+    this.info = inner.info;
+    this.startMs = inner.nowMs();
+  }
+
+  nowMs(): number {
+    return this.inner.nowMs();
+  }
+
+  acquire(bus: Bus): Promise<void> {
+    return this.record('acquire', () => this.inner.acquire(bus), bus);
+  }
+
+  release(): Promise<void> {
+    return this.record('release', () => this.inner.release());
+  }
+
+  setClock(hz: number): Promise<number> {
+    return this.record('setClock', async (line) => (line.returned = await this.inner.setClock(hz)), hz);
+  }
+
+  run(steps: Iterable<Step>, signal?: AbortSignal): Promise<'done' | 'stopped'> {
+    return this.record('run', async (line) => {
+      const progress = { line, pulled: 0 };
+      line.confirmedSteps = 0;
+      line.returned = await this.inner.run(this.watchAll(steps, progress), signal);
+      if (line.returned === 'done') line.confirmedSteps = progress.pulled;
+      return line.returned;
+    });
+  }
+
+  rebootToBootloader(): Promise<void> {
+    return this.record('rebootToBootloader', () => this.inner.rebootToBootloader());
+  }
+
+  close(): Promise<void> {
+    return this.record('close', () => this.inner.close());
+  }
+
+  private async record<T>(
+    call: TracedCall['call'],
+    work: (line: TracedCall) => Promise<T>,
+    argument?: Bus | number,
+  ): Promise<T> {
+    const calledMs = this.nowMs();
+    const line: TracedCall = { call, argument, atMs: rounded(calledMs - this.startMs) };
+    this.lines.push(line);
+    try {
+      return await work(line);
+    } catch (error) {
+      const { name, message } = error instanceof Error ? error : new Error(String(error));
+      line.error = { name, message, problem: error instanceof LinkError ? error.problem : undefined };
+      throw error;
+    } finally {
+      line.tookMs = rounded(this.nowMs() - calledMs);
+    }
+  }
+
+  private *watchAll(steps: Iterable<Step>, progress: { line: TracedCall; pulled: number }): Generator<Step> {
+    for (const step of steps) yield this.watch(step, progress.line, progress.pulled++);
+  }
+
+  /** Writes a step down, and returns one that also writes down what becomes of it. */
+  private watch(step: Step, run: TracedCall, index: number): Step {
+    const line = traceStep(step, this.contents);
+    this.lines.push(line);
+    if (step.kind === 'delay' || step.kind === 'pin') return step;
+    if (step.kind === 'checkpoint') {
+      const onReached = (): void => {
+        run.confirmedSteps = index + 1;
+        step.onReached?.();
+      };
+      return { ...step, onReached };
+    }
+    if (step.kind === 'poll' || step.kind === 'expect') {
+      return {
+        ...step,
+        explain: (reason, status) => {
+          run.confirmedSteps = index;
+          run.failure = { reason, status };
+          return step.explain(reason, status);
+        },
+      };
+    }
+    const onResult = (bytes: Uint8Array): void => {
+      run.confirmedSteps = index + 1;
+      if (bytes.length > 0) line.result = traceResult(step, bytes, this.contents);
+      step.onResult?.(bytes);
+    };
+    return { ...step, onResult };
+  }
+}
+
+function rounded(ms: number): number {
+  return Math.round(ms * 100) / 100;
+}
