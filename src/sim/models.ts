@@ -13,7 +13,7 @@ export function createChipModel(partOrName: Part | string, options: DataFlashOpt
   if (options.pageBytes !== undefined && options.pageBytes !== part.pageBytes) {
     throw new RangeError(`The ${part.name} has no ${options.pageBytes}-byte pages.`);
   }
-  return createNorModel(part);
+  return createNorModel(part, { serial: options.serial });
 }
 
 /** The same id and times with fewer pages, for quick runs. `identify` takes it through its `parts` option. */
