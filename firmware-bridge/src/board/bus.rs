@@ -1,0 +1,173 @@
+//! The pins to the chip. Whoever holds the one `Bus` owns them, and dropping it floats them.
+
+use core::future::Future;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::pins::{self, Pins};
+use super::spi::{self, Rate};
+use super::{parallel, spin};
+
+/// 256 ns of CS setup, hold and high time.
+const CS_CYCLES: u32 = 32;
+
+/// Only tasks touch this, and they never interrupt each other.
+static CLAIMED: AtomicBool = AtomicBool::new(false);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Port {
+    Serial,
+    Parallel,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ControlPin {
+    WriteProtect,
+    ResetOrHold,
+    TargetReset,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Level {
+    Low,
+    High,
+    Released,
+}
+
+pub struct Bus {
+    /// None while the pins float.
+    port: Option<Port>,
+    rate: Rate,
+}
+
+/// The step needs the pins, and they float.
+pub struct Floating;
+
+impl Bus {
+    pub fn is_claimed() -> bool {
+        CLAIMED.load(Relaxed)
+    }
+
+    pub fn claim(rate: Rate) -> Option<Self> {
+        if Self::is_claimed() {
+            return None;
+        }
+        CLAIMED.store(true, Relaxed);
+        spi::set_rate(rate);
+        Some(Self { port: None, rate })
+    }
+
+    pub fn set_rate(&mut self, rate: Rate) {
+        self.rate = rate;
+        spi::set_rate(rate);
+    }
+
+    pub fn drive(&mut self, port: Port) {
+        if self.port == Some(port) {
+            return;
+        }
+        pins::CS.drive(true);
+        if self.port.is_none() {
+            Pins(pins::WP.0 | pins::RESET_HOLD.0).pull_up();
+            pins::LED.drive(true);
+        }
+        pins::SER_PAR.drive(port == Port::Serial);
+        match port {
+            Port::Serial => {
+                pins::DATA.float();
+                pins::connect_spi();
+            }
+            Port::Parallel => {
+                Pins(pins::MOSI.0 | pins::MISO.0).float();
+                pins::CLOCK.drive(false);
+                pins::DATA.pull_up();
+            }
+        }
+        spin(CS_CYCLES);
+        self.port = Some(port);
+    }
+
+    pub fn float(&mut self) {
+        if self.port.take().is_some() {
+            pins::float_all();
+        }
+    }
+
+    pub fn set_pin(&mut self, pin: ControlPin, level: Level) -> Result<(), Floating> {
+        self.port.ok_or(Floating)?;
+        let gpio = match pin {
+            ControlPin::WriteProtect => pins::WP,
+            ControlPin::ResetOrHold => pins::RESET_HOLD,
+            ControlPin::TargetReset => pins::TARGET_RESET,
+        };
+        match (pin, level) {
+            (_, Level::Low) => gpio.drive(false),
+            // The board may run at another voltage, or hold its own reset low.
+            (ControlPin::TargetReset, _) => gpio.float(),
+            (_, Level::High) => gpio.drive(true),
+            (_, Level::Released) => gpio.pull_up(),
+        }
+        Ok(())
+    }
+
+    /// CS is a plain GPIO, because the SPI block would pulse its own between bytes.
+    pub fn select(&mut self) -> Result<Selected<'_>, Floating> {
+        let port = self.port.ok_or(Floating)?;
+        pins::CS.set_low();
+        spin(CS_CYCLES);
+        Ok(Selected { port, rate: &self.rate })
+    }
+}
+
+impl Drop for Bus {
+    fn drop(&mut self) {
+        self.float();
+        CLAIMED.store(false, Relaxed);
+    }
+}
+
+/// One chip-select frame, which ends when this is dropped. Its futures lend buffers to the DMA, so they must
+/// be awaited to their end; nothing in this firmware cancels a future.
+pub struct Selected<'bus> {
+    port: Port,
+    rate: &'bus Rate,
+}
+
+impl Selected<'_> {
+    /// Sends `send`, then fills `receive`.
+    pub async fn transfer(&mut self, send: &[u8], receive: &mut [u8]) {
+        if self.port == Port::Serial && send.len() + receive.len() <= spi::FIFO_BYTES {
+            return spi::shift_few(send, receive);
+        }
+        self.shift(Some(send), None, async {}).await;
+        self.shift(None, Some(receive), async {}).await;
+    }
+
+    /// Sends `send` and fills `receive` at the same time, where each is given, and runs `meanwhile`.
+    pub async fn shift<T>(
+        &mut self,
+        send: Option<&[u8]>,
+        receive: Option<&mut [u8]>,
+        meanwhile: impl Future<Output = T>,
+    ) -> T {
+        let lengths = [send.map(<[u8]>::len), receive.as_deref().map(<[u8]>::len)];
+        let length = lengths.into_iter().flatten().min().unwrap_or(0);
+        if self.port == Port::Parallel {
+            parallel::shift(send, receive, length, *self.rate).await;
+        } else if length > 0 {
+            // SAFETY: neither buffer is shorter, and both stay borrowed until this function returns.
+            unsafe { spi::start(send.map(<[u8]>::as_ptr), receive.map(<[u8]>::as_mut_ptr), length) };
+        }
+        let result = meanwhile.await;
+        spi::finish().await;
+        result
+    }
+}
+
+impl Drop for Selected<'_> {
+    fn drop(&mut self) {
+        spi::wait_until_idle();
+        spin(CS_CYCLES);
+        pins::CS.set_high();
+        spin(CS_CYCLES);
+    }
+}

@@ -1,0 +1,107 @@
+//! Which GPIO does what. GP15 stays free for the workaround of erratum RP2040-E5.
+
+use rp2040_hal::pac;
+
+use super::{chip, reset_blocks};
+
+/// A set of GPIOs.
+#[derive(Clone, Copy)]
+pub struct Pins(pub u32);
+
+pub const CLOCK: Pins = Pins(1 << 2);
+pub const MOSI: Pins = Pins(1 << 3);
+pub const MISO: Pins = Pins(1 << 4);
+pub const CS: Pins = Pins(1 << 5);
+pub const DATA_SHIFT: u32 = 6;
+pub const DATA: Pins = Pins(0xff << DATA_SHIFT);
+pub const SER_PAR: Pins = Pins(1 << 14);
+pub const WP: Pins = Pins(1 << 20);
+pub const RESET_HOLD: Pins = Pins(1 << 21);
+pub const TARGET_RESET: Pins = Pins(1 << 22);
+pub const LED: Pins = Pins(1 << 25);
+
+const FUNCTION_SPI: u32 = 1;
+const FUNCTION_SIO: u32 = 5;
+/// Input enabled, 4 mA, Schmitt trigger, slow edges, and neither pull.
+const PAD_PLAIN: u32 = 0x52;
+const PAD_PULL_UP: u32 = PAD_PLAIN | 0x08;
+const RESET_IO_BANK0: u32 = 1 << 5;
+const RESET_PADS_BANK0: u32 = 1 << 8;
+
+// SAFETY (every block below): any value is valid in these registers.
+impl Pins {
+    #[inline(always)]
+    pub fn set_high(self) {
+        chip().SIO.gpio_out_set().write(|w| unsafe { w.bits(self.0) });
+    }
+
+    #[inline(always)]
+    pub fn set_low(self) {
+        chip().SIO.gpio_out_clr().write(|w| unsafe { w.bits(self.0) });
+    }
+
+    #[inline(always)]
+    pub fn enable_output(self) {
+        chip().SIO.gpio_oe_set().write(|w| unsafe { w.bits(self.0) });
+    }
+
+    #[inline(always)]
+    pub fn disable_output(self) {
+        chip().SIO.gpio_oe_clr().write(|w| unsafe { w.bits(self.0) });
+    }
+
+    #[inline(always)]
+    pub fn levels(self) -> u32 {
+        chip().SIO.gpio_in().read().bits() & self.0
+    }
+
+    pub fn drive(self, high: bool) {
+        if high {
+            self.set_high();
+        } else {
+            self.set_low();
+        }
+        self.enable_output();
+        self.configure(FUNCTION_SIO, PAD_PLAIN);
+    }
+
+    pub fn pull_up(self) {
+        self.configure(FUNCTION_SIO, PAD_PULL_UP);
+        self.disable_output();
+    }
+
+    pub fn float(self) {
+        self.disable_output();
+        self.configure(FUNCTION_SIO, PAD_PLAIN);
+    }
+
+    #[inline(never)]
+    fn configure(self, function: u32, pad: u32) {
+        let chip = chip();
+        for gpio in (0..30).take_while(|gpio| self.0 >> gpio != 0).filter(|gpio| self.0 & 1 << gpio != 0) {
+            chip.PADS_BANK0.gpio(gpio).write(|w| unsafe { w.bits(pad) });
+            chip.IO_BANK0.gpio(gpio).gpio_ctrl().write(|w| unsafe { w.bits(function) });
+        }
+    }
+}
+
+/// The pads leave reset with a pull-down, which would select the chip and hold the target in reset.
+pub fn init(resets: &mut pac::RESETS) {
+    reset_blocks(resets, RESET_IO_BANK0 | RESET_PADS_BANK0);
+    float_all();
+}
+
+/// The pull-up makes an empty socket read FFh.
+pub fn connect_spi() {
+    Pins(CLOCK.0 | MOSI.0).configure(FUNCTION_SPI, PAD_PLAIN);
+    MISO.configure(FUNCTION_SPI, PAD_PULL_UP);
+}
+
+/// The chip is deselected while its other inputs go, and the target board wakes to a free bus.
+pub fn float_all() {
+    CS.set_high();
+    Pins(CLOCK.0 | MOSI.0 | MISO.0 | DATA.0 | SER_PAR.0 | WP.0 | RESET_HOLD.0).float();
+    CS.float();
+    TARGET_RESET.float();
+    LED.drive(false);
+}

@@ -1,0 +1,75 @@
+//! Read and digest steps. One buffer fills while the other is packed or hashed, so the clock hardly stops.
+
+use super::digest::digest;
+use super::replies::Replies;
+use super::step::{Scan, MAX_UNIT_BYTES};
+use crate::board::bus::Selected;
+use crate::executor;
+use crate::usb::{HostGone, Link};
+
+/// Smaller chunks stop the clock more often. Larger ones leave more to do after the last byte.
+const CHUNK_BYTES: usize = 512;
+
+#[repr(align(4))]
+pub struct Chunk(pub [u8; MAX_UNIT_BYTES + 256]);
+
+impl Chunk {
+    pub const fn new() -> Self {
+        Self([0; MAX_UNIT_BYTES + 256])
+    }
+}
+
+pub async fn run(
+    scan: &Scan<'_>,
+    mut chip: Selected<'_>,
+    [mut filling, mut filled]: [&mut Chunk; 2],
+    replies: &mut Replies,
+    link: Link,
+) -> Result<(), HostGone> {
+    let stride = scan.unit_bytes + scan.gap_bytes;
+    // Every unit has to start on a word.
+    let units_per_chunk = if stride.is_multiple_of(4) { CHUNK_BYTES.div_ceil(stride) } else { 1 };
+    let (mut units_left, mut filled_bytes) = (scan.units, 0);
+    chip.transfer(scan.send, &mut []).await;
+    while units_left > 0 {
+        let units = units_left.min(units_per_chunk);
+        units_left -= units;
+        let length = units * stride - if units_left == 0 { scan.gap_bytes } else { 0 };
+        let meanwhile = report(scan, &filled.0[..filled_bytes], replies, link);
+        chip.shift(None, Some(&mut filling.0[..length]), meanwhile).await?;
+        (filling, filled, filled_bytes) = (filled, filling, length);
+    }
+    drop(chip);
+    report(scan, &filled.0[..filled_bytes], replies, link).await
+}
+
+async fn report(
+    scan: &Scan<'_>,
+    mut chunk: &[u8],
+    replies: &mut Replies,
+    link: Link,
+) -> Result<(), HostGone> {
+    link.check()?;
+    // Before this chunk's results, so that the last of them travel with the batch's own reply.
+    replies.keep_link_busy().await?;
+    while let Some(unit) = chunk.get(..scan.unit_bytes) {
+        // SAFETY: any four bytes are a valid word.
+        let ([], words, tail) = (unsafe { unit.align_to::<u32>() }) else { unreachable!() };
+        match scan.key {
+            Some(key) => replies.add(&digest(key, words, tail)).await?,
+            None if is_blank(words, tail) => replies.add(&[0]).await?,
+            None => {
+                replies.add(&[1]).await?;
+                replies.add(unit).await?;
+            }
+        }
+        chunk = chunk.get(scan.unit_bytes + scan.gap_bytes..).unwrap_or_default();
+    }
+    executor::share_the_core().await;
+    Ok(())
+}
+
+#[inline(never)]
+fn is_blank(words: &[u32], tail: &[u8]) -> bool {
+    words.iter().all(|&word| word == !0) && tail.iter().all(|&byte| byte == !0)
+}

@@ -1,0 +1,132 @@
+//! Parses the steps of a batch.
+
+use crate::board::bus::{ControlPin, Level, Port};
+
+pub const MAX_UNIT_BYTES: usize = 2048;
+
+#[derive(Clone, Copy)]
+pub struct BitTest {
+    mask: u16,
+    value: u16,
+}
+
+impl BitTest {
+    pub fn passes(self, status: u16) -> bool {
+        status & self.mask == self.value
+    }
+}
+
+pub struct Scan<'a> {
+    pub send: &'a [u8],
+    pub unit_bytes: usize,
+    pub units: usize,
+    pub gap_bytes: usize,
+    /// A digest step has one, and a read step has none.
+    pub key: Option<[u32; 2]>,
+}
+
+pub struct Poll<'a> {
+    pub send: &'a [u8],
+    pub status_bytes: usize,
+    pub until: BitTest,
+    pub guard: BitTest,
+    pub timeout_us: u32,
+    pub interval_us: u32,
+}
+
+pub enum Step<'a> {
+    Transfer { send: &'a [u8], receive_bytes: usize },
+    Scan(Scan<'a>),
+    Poll(Poll<'a>),
+    Expect(BitTest),
+    Delay { us: u32 },
+    Pin(ControlPin, Level),
+    Clock { hz: u32 },
+    Bus(Port),
+    Exchange(&'a [u8]),
+}
+
+/// Yields each step, or None for one that does not parse. What follows such a step means nothing.
+pub struct Steps<'a>(pub &'a [u8]);
+
+impl<'a> Iterator for Steps<'a> {
+    type Item = Option<Step<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (!self.0.is_empty()).then(|| self.step())
+    }
+}
+
+impl<'a> Steps<'a> {
+    #[inline(never)]
+    fn step(&mut self) -> Option<Step<'a>> {
+        Some(match self.u8()? {
+            0x01 => {
+                let (send_bytes, receive_bytes) = (self.u16()?, self.u16()?.into());
+                Step::Transfer { send: self.bytes(send_bytes.into())?, receive_bytes }
+            }
+            code @ (0x02 | 0x03) => Step::Scan(self.scan(code == 0x03)?),
+            0x04 => Step::Poll(self.poll()?),
+            0x05 => Step::Expect(self.bit_test()?),
+            0x06 => Step::Delay { us: self.u32()? },
+            0x07 => Step::Pin(
+                self.one_of(&[ControlPin::WriteProtect, ControlPin::ResetOrHold, ControlPin::TargetReset])?,
+                self.one_of(&[Level::Low, Level::High, Level::Released])?,
+            ),
+            0x08 => Step::Clock { hz: self.u32().filter(|&hz| hz > 0)? },
+            0x09 => Step::Bus(self.one_of(&[Port::Serial, Port::Parallel])?),
+            0x0a => {
+                let length = self.u16()?;
+                Step::Exchange(self.bytes(length.into())?)
+            }
+            _ => return None,
+        })
+    }
+
+    fn scan(&mut self, has_key: bool) -> Option<Scan<'a>> {
+        let send_bytes = self.u8()?;
+        Some(Scan {
+            unit_bytes: self.u16().map(usize::from).filter(|bytes| (1..=MAX_UNIT_BYTES).contains(bytes))?,
+            units: self.u16().filter(|&units| units > 0)?.into(),
+            gap_bytes: self.u8()?.into(),
+            key: if has_key { Some([self.u32()?, self.u32()?]) } else { None },
+            send: self.bytes(send_bytes.into())?,
+        })
+    }
+
+    fn poll(&mut self) -> Option<Poll<'a>> {
+        let send_bytes = self.u8()?;
+        Some(Poll {
+            status_bytes: self.u8().filter(|bytes| (1..=2).contains(bytes))?.into(),
+            until: self.bit_test()?,
+            guard: self.bit_test()?,
+            timeout_us: self.u32()?,
+            interval_us: self.u16()?.into(),
+            send: self.bytes(send_bytes.into())?,
+        })
+    }
+
+    fn bit_test(&mut self) -> Option<BitTest> {
+        Some(BitTest { mask: self.u16()?, value: self.u16()? })
+    }
+
+    fn one_of<T: Copy>(&mut self, choices: &[T]) -> Option<T> {
+        choices.get(usize::from(self.u8()?)).copied()
+    }
+
+    fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
+        self.0.split_off(..count)
+    }
+
+    fn u8(&mut self) -> Option<u8> {
+        self.0.split_off_first().copied()
+    }
+
+    fn u16(&mut self) -> Option<u16> {
+        Some(u16::from_le_bytes(*self.bytes(2)?.first_chunk()?))
+    }
+
+    fn u32(&mut self) -> Option<u32> {
+        Some(u32::from_le_bytes(*self.bytes(4)?.first_chunk()?))
+    }
+}

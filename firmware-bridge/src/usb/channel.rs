@@ -1,0 +1,126 @@
+//! One interface's byte stream, from the side of the USB interrupt.
+
+use core::cell::Cell;
+use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+
+use cortex_m::interrupt::{CriticalSection, Mutex};
+
+use super::endpoint::{Endpoint, PACKET_BYTES};
+use super::queue::Queue;
+use crate::executor::{self, now_us, us_since};
+
+/// When the host last began a frame.
+pub static FRAME_START_US: Mutex<Cell<Option<u32>>> = Mutex::new(Cell::new(None));
+
+/// How the host went. Zero is left for None, which keeps the queues out of the image.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Gone {
+    /// It fell silent or suspended the bus, and may come back with its port still open.
+    Silent = 1,
+    HungUp = 2,
+}
+
+pub struct Endpoints {
+    pub task: Cell<usize>,
+    pub from_host: Endpoint,
+    pub to_host: Endpoint,
+    /// The host's read goes on until it sees a short packet.
+    owes_short_packet: Cell<bool>,
+    /// How the host went, and where its bytes end in the input.
+    departure: Cell<Option<(Gone, usize)>>,
+}
+
+#[repr(C)]
+pub struct Channel {
+    pub endpoints: Mutex<Endpoints>,
+    pub moved_at_us: AtomicU32,
+    /// From a departure until the task has cleared up after it.
+    pub host_is_gone: AtomicBool,
+    /// A packet waits in its endpoint for room in the input.
+    pub is_holding_packet: AtomicBool,
+    pub input: Queue,
+    pub output: Queue,
+}
+
+impl Channel {
+    pub const fn new() -> Self {
+        Self {
+            endpoints: Mutex::new(Endpoints {
+                task: Cell::new(0),
+                from_host: Endpoint::new(),
+                to_host: Endpoint::new(),
+                owes_short_packet: Cell::new(false),
+                departure: Cell::new(None),
+            }),
+            moved_at_us: AtomicU32::new(0),
+            host_is_gone: AtomicBool::new(false),
+            is_holding_packet: AtomicBool::new(false),
+            input: Queue::new(),
+            output: Queue::new(),
+        }
+    }
+
+    pub fn receive_packet(&self, cs: &CriticalSection) {
+        let endpoints = self.endpoints.borrow(cs);
+        endpoints.from_host.receive(|packet| {
+            let fits = self.input.room() >= packet.len();
+            self.is_holding_packet.store(!fits, Relaxed);
+            if fits {
+                self.input.add(packet);
+                self.note_movement(endpoints);
+            }
+            fits
+        });
+    }
+
+    pub fn send_packet(&self, cs: &CriticalSection) {
+        let endpoints = self.endpoints.borrow(cs);
+        let has_packet = self.output.len() > 0 || endpoints.owes_short_packet.get();
+        if has_packet
+            && endpoints.to_host.is_free()
+            && !self.host_is_gone.load(Relaxed)
+            && !frame_is_ending(cs)
+        {
+            let length = endpoints.to_host.send(|packet| self.output.take(packet));
+            endpoints.owes_short_packet.set(length == PACKET_BYTES);
+            self.note_movement(endpoints);
+        }
+    }
+
+    /// What arrives from here on belongs to the next host, even if the task has yet to notice.
+    pub fn depart(&self, gone: Gone, cs: &CriticalSection) {
+        let endpoints = self.endpoints.borrow(cs);
+        if self.is_holding_packet.load(Relaxed) {
+            self.is_holding_packet.store(false, Relaxed);
+            endpoints.from_host.receive(|_| true);
+        }
+        let gone = match endpoints.departure.get() {
+            Some((earlier, _)) if earlier > gone => earlier,
+            _ => gone,
+        };
+        endpoints.departure.set(Some((gone, self.input.end())));
+        self.host_is_gone.store(true, Relaxed);
+        executor::wake(endpoints.task.get());
+    }
+
+    /// Drops what the departed host left in both queues.
+    pub fn clear_up(&self, cs: &CriticalSection) -> Option<Gone> {
+        let (gone, input_end) = self.endpoints.borrow(cs).departure.take()?;
+        self.input.drop_until(input_end);
+        self.output.drop_until(self.output.end());
+        self.host_is_gone.store(false, Relaxed);
+        self.receive_packet(cs);
+        Some(gone)
+    }
+
+    fn note_movement(&self, endpoints: &Endpoints) {
+        self.moved_at_us.store(now_us(), Relaxed);
+        executor::wake(endpoints.task.get());
+    }
+}
+
+/// Erratum RP2040-E15: behind a Raspberry Pi 4's hub, an IN packet offered in the last 200 µs of a frame can
+/// hang the controller. Such a packet waits for the next frame.
+fn frame_is_ending(cs: &CriticalSection) -> bool {
+    FRAME_START_US.borrow(cs).get().is_some_and(|start_us| (800..1000).contains(&us_since(start_us)))
+}

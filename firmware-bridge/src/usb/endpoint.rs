@@ -1,0 +1,113 @@
+//! A bulk endpoint's buffer. The HAL sets it up at each bus reset, and from then on it is driven from here:
+//! the HAL never restarts the data toggle, and is too slow to have the next packet ready for the next token.
+
+use core::cell::Cell;
+use core::sync::atomic::{compiler_fence, Ordering::SeqCst};
+
+use rp2040_hal::pac::USBCTRL_DPRAM;
+use usb_device::endpoint::EndpointAddress;
+
+use crate::board::spin;
+
+pub const PACKET_BYTES: usize = 64;
+
+const LENGTH: u32 = 0x3ff;
+const AVAILABLE: u32 = 1 << 10;
+const STALL: u32 = 1 << 11;
+const DATA1: u32 = 1 << 13;
+const FULL: u32 = 1 << 15;
+/// The controller runs on the slower USB clock, and must see the rest of the word before AVAILABLE.
+const SETTLE_CYCLES: u32 = 12;
+
+pub struct Endpoint {
+    /// Its place in the controller's tables: twice its number, and one more for OUT.
+    slot: Cell<usize>,
+    next_toggle: Cell<u32>,
+}
+
+impl Endpoint {
+    pub const fn new() -> Self {
+        Self { slot: Cell::new(0), next_toggle: Cell::new(0) }
+    }
+
+    pub fn assign(&self, address: EndpointAddress) {
+        self.slot.set(slot_of(address));
+    }
+
+    pub fn has_address(&self, address: EndpointAddress) -> bool {
+        self.slot.get() == slot_of(address)
+    }
+
+    /// Its bit in BUFF_STATUS.
+    pub fn status_bit(&self) -> u32 {
+        1 << self.slot.get()
+    }
+
+    /// The next packet on the wire is DATA0, also if its buffer is waiting already.
+    pub fn restart_toggle(&self) {
+        self.next_toggle.set(0);
+        let control = self.control();
+        if control & AVAILABLE != 0 {
+            self.arm(control & (FULL | LENGTH));
+        }
+    }
+
+    /// Whether the buffer is ours to fill.
+    pub fn is_free(&self) -> bool {
+        self.control() & (AVAILABLE | STALL) == 0
+    }
+
+    /// Lets `fill` write a packet and say how long it is, then offers it to the host.
+    pub fn send(&self, fill: impl FnOnce(&mut [u8]) -> usize) -> usize {
+        assert!(self.is_free());
+        // SAFETY: the controller leaves a buffer alone that is not available to it.
+        let length = fill(unsafe { core::slice::from_raw_parts_mut(self.buffer(), PACKET_BYTES) });
+        self.arm(FULL | length as u32);
+        length
+    }
+
+    /// Shows `take` the packet that has arrived, if any. The host can send another once `take` accepts it.
+    pub fn receive(&self, take: impl FnOnce(&[u8]) -> bool) {
+        let control = self.control();
+        if control & (FULL | AVAILABLE | STALL) != FULL {
+            return;
+        }
+        compiler_fence(SeqCst);
+        let length = PACKET_BYTES.min((control & LENGTH) as usize);
+        // SAFETY: as in `send`.
+        if take(unsafe { core::slice::from_raw_parts(self.buffer(), length) }) {
+            self.arm(PACKET_BYTES as u32);
+        }
+    }
+
+    fn arm(&self, control: u32) {
+        let control = control | self.next_toggle.get();
+        self.next_toggle.set(self.next_toggle.get() ^ DATA1);
+        compiler_fence(SeqCst);
+        // SAFETY: this endpoint's own buffer control word.
+        unsafe {
+            self.word(0x80).write_volatile(control);
+            spin(SETTLE_CYCLES);
+            self.word(0x80).write_volatile(control | AVAILABLE);
+        }
+    }
+
+    fn control(&self) -> u32 {
+        // SAFETY: as in `arm`.
+        unsafe { self.word(0x80).read_volatile() }
+    }
+
+    fn buffer(&self) -> *mut u8 {
+        // SAFETY: this endpoint's own control word, whose low half is where the HAL put its buffer.
+        let offset = unsafe { self.word(0).read_volatile() } & 0xffc0;
+        (USBCTRL_DPRAM::ptr() as usize + offset as usize) as *mut u8
+    }
+
+    fn word(&self, table_offset: usize) -> *mut u32 {
+        (USBCTRL_DPRAM::ptr() as usize + table_offset + 4 * self.slot.get()) as *mut u32
+    }
+}
+
+fn slot_of(address: EndpointAddress) -> usize {
+    2 * address.index() + usize::from(address.is_out())
+}

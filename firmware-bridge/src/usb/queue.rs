@@ -1,0 +1,94 @@
+//! A byte queue between the USB interrupt and a task. One of them only adds, and the other only takes.
+
+use core::cell::UnsafeCell;
+use core::ptr::copy_nonoverlapping;
+use core::sync::atomic::{compiler_fence, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
+
+pub const QUEUE_BYTES: usize = 32 * 1024;
+
+#[repr(C)]
+pub struct Queue {
+    /// Both count all the bytes there ever were, and wrap.
+    added: AtomicUsize,
+    taken: AtomicUsize,
+    bytes: UnsafeCell<[u8; QUEUE_BYTES]>,
+}
+
+// SAFETY: the two sides work on different bytes, and hand them over through the counters.
+unsafe impl Sync for Queue {}
+
+impl Queue {
+    pub const fn new() -> Self {
+        Self {
+            added: AtomicUsize::new(0),
+            taken: AtomicUsize::new(0),
+            bytes: UnsafeCell::new([0; QUEUE_BYTES]),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.end().wrapping_sub(self.taken.load(Relaxed))
+    }
+
+    pub fn room(&self) -> usize {
+        QUEUE_BYTES - self.len()
+    }
+
+    /// A mark for `drop_until`.
+    pub fn end(&self) -> usize {
+        self.added.load(Relaxed)
+    }
+
+    pub fn drop_until(&self, mark: usize) {
+        self.taken.store(mark, Relaxed);
+    }
+
+    /// Adds what fits, and says how much that was.
+    pub fn add(&self, from: &[u8]) -> usize {
+        let count = from.len().min(self.room());
+        // SAFETY: `advance` stays within `count` bytes of the slice, and within the queue's free bytes.
+        self.advance(&self.added, count, |at, done, run| unsafe {
+            copy_nonoverlapping(from.as_ptr().add(done), at, run)
+        })
+    }
+
+    /// Takes what there is, and says how much that was.
+    pub fn take(&self, into: &mut [u8]) -> usize {
+        let count = into.len().min(self.len());
+        // SAFETY: as in `add`.
+        self.advance(&self.taken, count, |at, done, run| unsafe {
+            copy_nonoverlapping(at, into.as_mut_ptr().add(done), run)
+        })
+    }
+
+    pub fn peek(&self) -> Option<u8> {
+        let is_filled = self.len() > 0;
+        compiler_fence(SeqCst);
+        // SAFETY: that byte has been handed over.
+        is_filled.then(|| unsafe { *self.at(self.taken.load(Relaxed)) })
+    }
+
+    fn at(&self, position: usize) -> *mut u8 {
+        self.bytes.get().cast::<u8>().wrapping_add(position % QUEUE_BYTES)
+    }
+
+    /// Copies in two runs where the bytes wrap around the end.
+    #[inline(always)]
+    fn advance(
+        &self,
+        counter: &AtomicUsize,
+        count: usize,
+        mut copy: impl FnMut(*mut u8, usize, usize),
+    ) -> usize {
+        let position = counter.load(Relaxed);
+        let first_run = count.min(QUEUE_BYTES - position % QUEUE_BYTES);
+        compiler_fence(SeqCst);
+        copy(self.at(position), 0, first_run);
+        if first_run < count {
+            copy(self.at(0), first_run, count - first_run);
+        }
+        compiler_fence(SeqCst);
+        counter.store(position.wrapping_add(count), Relaxed);
+        count
+    }
+}

@@ -1,0 +1,110 @@
+import { type GPIOPin, GPIOPinState } from 'rp2040js';
+import type { DevicePin, SpiDevice } from '../device.ts';
+import type { Machine } from './machine.ts';
+
+export const GPIO = { clock: 2, mosi: 3, miso: 4, cs: 5, data0: 6, led: 25 } as const;
+export const CONTROL_GPIO: Record<DevicePin, number> = { serial: 14, wp: 20, reset: 21, 'target-reset': 22 };
+
+const FUNCTION_SPI = 1;
+const SPI_GPIOS = [GPIO.clock, GPIO.mosi, GPIO.miso];
+const DATA_GPIOS = Array.from({ length: 8 }, (_, bit) => GPIO.data0 + bit);
+const WIRED_GPIOS = [...SPI_GPIOS, GPIO.cs, ...DATA_GPIOS, ...Object.values(CONTROL_GPIO)];
+
+/** The wires from the RP2040's pins to a device. A line that is not driven low counts as high. */
+export class Wiring {
+  private readonly gpio: GPIOPin[];
+  private readonly lowLines = new Set<DevicePin | 'cs'>();
+  private isPowered = true;
+  /** A run of bytes reaches the device at its start, so the device's time can be ahead of the clock. */
+  private busyUntilNs = 0;
+  private lastEdgeNs = 0;
+  private droveAtFallingEdge = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly device: SpiDevice,
+  ) {
+    this.gpio = machine.mcu.gpio;
+    for (const [line, gpio] of Object.entries({ ...CONTROL_GPIO, cs: GPIO.cs })) {
+      this.gpio[gpio].addListener((state) =>
+        this.setLine(line as DevicePin | 'cs', state !== GPIOPinState.Low),
+      );
+    }
+    this.gpio[GPIO.clock].addListener((state, before) => {
+      if (state === GPIOPinState.High) this.clockParallelByte();
+      else if (before === GPIOPinState.High) this.droveAtFallingEdge = this.gpio[GPIO.data0].outputEnable;
+    });
+  }
+
+  get nowNs(): number {
+    return Math.max(this.machine.clock.nanos, this.busyUntilNs);
+  }
+
+  /** A weak pull counts as driving. */
+  get pinsDriven(): boolean {
+    const floats = (pin: GPIOPin): boolean =>
+      pin.value === GPIOPinState.Input && pin.functionSelect !== FUNCTION_SPI;
+    return this.isPowered && !WIRED_GPIOS.every((gpio) => floats(this.gpio[gpio]));
+  }
+
+  shift(mosi: number): number {
+    const clockHz = this.checkedSpiClockHz();
+    return this.device.shift(mosi, this.nowNs, clockHz);
+  }
+
+  shiftMany(mosi: Uint8Array | undefined, miso: Uint8Array): void {
+    const [clockHz, startNs] = [this.checkedSpiClockHz(), this.nowNs];
+    this.busyUntilNs = startNs + miso.length * this.byteNs;
+    this.device.shiftMany(mosi, miso, startNs, clockHz);
+  }
+
+  /** A whole number, since SPI's clock is the system's divided by one. */
+  get byteNs(): number {
+    return Math.round(8e9 / this.machine.mcu.spi[0].clockFrequency);
+  }
+
+  powerOff(): void {
+    for (const line of ['cs' as const, ...this.lowLines]) this.setLine(line, true);
+    this.isPowered = false;
+  }
+
+  private checkedSpiClockHz(): number {
+    const spi = this.machine.mcu.spi[0];
+    const isConnected = SPI_GPIOS.every((gpio) => this.gpio[gpio].functionSelect === FUNCTION_SPI);
+    if (!isConnected || !spi.enabled || spi.spiMode !== 0 || spi.dataBits !== 8 || !this.lowLines.has('cs')) {
+      throw new Error('The firmware clocked SPI outside a chip-select frame of bytes in mode 0.');
+    }
+    return spi.clockFrequency;
+  }
+
+  private setLine(line: DevicePin | 'cs', high: boolean): void {
+    if (this.lowLines.has(line) !== high) return;
+    if (high) this.lowLines.delete(line);
+    else this.lowLines.add(line);
+    this.lastEdgeNs = this.nowNs;
+    this.droveAtFallingEdge = false;
+    if (line !== 'cs') this.device.setPin(line, high, this.nowNs);
+    else if (high) this.device.deselect(this.nowNs);
+    else this.device.select(this.nowNs);
+  }
+
+  /** The device is told the true rate, from the time since the edge before. */
+  private clockParallelByte(): void {
+    const lines = DATA_GPIOS.map((gpio) => this.gpio[gpio]);
+    const isDriving = lines[0].outputEnable;
+    if (!isDriving && this.droveAtFallingEdge) {
+      throw new Error('The firmware still drove the parallel port when the chip began to answer.');
+    }
+    const sent = lines.reduce(
+      (byte, pin, bit) => (pin.value === GPIOPinState.Low ? byte : byte | (1 << bit)),
+      0,
+    );
+    const answer = this.device.shift(sent, this.nowNs, 1e9 / (this.nowNs - this.lastEdgeNs));
+    this.lastEdgeNs = this.nowNs;
+    const seen = isDriving ? sent : answer;
+    lines.forEach((pin, bit) => {
+      const high = Boolean(seen & (1 << bit));
+      if (pin.inputValue !== high) pin.setInputValue(high);
+    });
+  }
+}
