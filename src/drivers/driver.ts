@@ -48,7 +48,7 @@ export interface Driver {
   costs(clockHz: number): WriteCosts;
 
   /** Starts a job, or restarts one after a fault: wakes the chip, waits until it is idle, sets its mode. */
-  enter(): Promise<void>;
+  enter(signal?: AbortSignal): Promise<void>;
   /** Leaves the chip in the mode it was found in. */
   leave(): Promise<void>;
   readIdentity(): Promise<Identity>;

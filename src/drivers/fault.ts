@@ -27,7 +27,6 @@ export type Fault =
   | { kind: 'unsteady-register'; register: string }
   | { kind: 'register-mismatch'; register: string; wanted: string; found: string }
   | { kind: 'protected'; sectors: string[]; by: 'register' | 'wp-pin' | 'lockdown' }
-  | { kind: 'suspended' }
   | { kind: 'does-not-fit'; end: number; size: number }
   /** A chip of unknown type is never written. */
   | { kind: 'read-only' }
@@ -44,4 +43,15 @@ export class FaultError extends Error {
     super(fault.kind);
     this.name = 'FaultError';
   }
+}
+
+export function isFault<Kind extends Fault['kind']>(
+  error: unknown,
+  ...kinds: Kind[]
+): error is FaultError & { fault: { kind: Kind } } {
+  return error instanceof FaultError && kinds.some((kind) => kind === error.fault.kind);
+}
+
+export function badRequest(detail: string): FaultError {
+  return new FaultError({ kind: 'bad-request', detail });
 }

@@ -1,0 +1,78 @@
+import type { Operation } from '../driver.ts';
+import { FaultError, isFault } from '../fault.ts';
+import { askSteady, sameBytes } from '../io.ts';
+import { bufferWrite } from './commands.ts';
+import type { DataFlash } from './dataflash.ts';
+import { writeSteps } from './pipeline.ts';
+import { arrayReadCommand, bufferReadCommand, readBuffer } from './reads.ts';
+import { waitUntilIdle } from './status.ts';
+
+const TRIES = 4;
+
+/** Every byte value once, the hardest edges first. */
+const PATTERN = Uint8Array.from({ length: 256 }, (_, index) => (index * 0x55) ^ 0xaa);
+
+/** A page's worth of bytes, or nothing if they do not hold still. */
+async function readSteadily(
+  flash: DataFlash,
+  commandAt: (byte: number) => Uint8Array,
+): Promise<Uint8Array | undefined> {
+  const { programmer, geometry } = flash;
+  const page = new Uint8Array(geometry.pageBytes);
+  try {
+    for (let byte = 0; byte < page.length; byte += programmer.info.maxReceiveBytes) {
+      const length = Math.min(page.length - byte, programmer.info.maxReceiveBytes);
+      page.set(await askSteady(programmer, commandAt(byte), length, 'page'), byte);
+    }
+  } catch (error) {
+    if (isFault(error, 'unsteady-register')) return undefined;
+    throw error;
+  }
+  return page;
+}
+
+const readFirstPage = (flash: DataFlash) =>
+  readSteadily(flash, (byte) => arrayReadCommand(flash, 'page', byte));
+
+/** Both opcodes that are one bit from a write of buffer 1 program page 0 from buffer 2. */
+async function wasFirstPageHit(flash: DataFlash, original: Uint8Array): Promise<boolean> {
+  const page = await readFirstPage(flash);
+  if (!page || sameBytes(page, original)) return false;
+  const buffer = await readSteadily(flash, (byte) => bufferReadCommand(flash, 'highFrequency', 2, byte));
+  return buffer !== undefined && sameBytes(page, buffer);
+}
+
+async function mendFirstPage(flash: DataFlash, original: Uint8Array): Promise<void> {
+  const program: Operation = { kind: 'program', page: 0, withErase: true };
+  for (let tries = 0; tries < TRIES; tries++) {
+    try {
+      await waitUntilIdle(flash);
+      await flash.programmer.run(
+        writeSteps(flash, [program], {
+          pageData: () => original,
+          finished: () => ({ kind: 'checkpoint', canStop: false }),
+        }),
+      );
+      if (sameBytes((await readFirstPage(flash)) ?? [], original)) return;
+    } catch (error) {
+      if (!(error instanceof FaultError)) throw error;
+    }
+  }
+  throw new FaultError({ kind: 'collateral', pages: [0] });
+}
+
+/**
+ * Puts a pattern in buffer 1 and says whether it reads back. One flipped bit would make that write a program of
+ * page 0, before any job has saved it. So the page is read first, and put back should that happen.
+ */
+export async function placePattern(flash: DataFlash): Promise<boolean> {
+  const pattern = PATTERN.subarray(0, flash.programmer.info.maxReceiveBytes);
+  const original = flash.part.buffers === 2 ? await readFirstPage(flash) : undefined;
+  for (let tries = 0; tries < TRIES; tries++) {
+    await flash.programmer.run(bufferWrite(flash, 1, pattern));
+    await waitUntilIdle(flash);
+    if (original && (await wasFirstPageHit(flash, original))) await mendFirstPage(flash, original);
+    if (sameBytes(await readBuffer(flash, 'highFrequency', 1, 0, pattern.length), pattern)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,124 @@
+import type { Step } from '../../bridge/steps.ts';
+import {
+  describeMarks,
+  describeSecurity,
+  describeStatus,
+  SECURITY_USER_BYTES,
+} from '../../chips/at45-status.ts';
+import type { Geometry } from '../../chips/geometry.ts';
+import type { DataFlashPart } from '../../chips/part.ts';
+import type { Protection, Register } from '../../chips/protection.ts';
+import type { Driver, Identity, Operation, WriteCosts, WriteSource } from '../driver.ts';
+import { FaultError } from '../fault.ts';
+import { hex } from '../io.ts';
+import { definedId, readSteadyId } from '../probe.ts';
+import { placePattern } from './buffer-pattern.ts';
+import { makeReady, powerDown } from './control.ts';
+import type { DataFlash } from './dataflash.ts';
+import { writeCosts, writeSteps } from './pipeline.ts';
+import { isEnforced, liftProtection, readProtection, setEnforced, setProtection } from './protection.ts';
+import {
+  arrayReadCommand,
+  bestArrayRead,
+  bufferReadCommand,
+  gapBytes,
+  readRegister,
+  registerBytes,
+} from './reads.ts';
+import { presence, readStatus } from './status.ts';
+
+export class DataFlashDriver implements Driver {
+  readonly part: DataFlashPart;
+  readonly geometry: Geometry;
+  readonly maxHz: number;
+  readonly readGapBytes: number;
+
+  constructor(readonly flash: DataFlash) {
+    const { part, geometry, bus } = flash;
+    const read = bestArrayRead(flash);
+    const { parallel, continuous } = part.readLimitsHz;
+    const readLimitHz = bus === 'parallel' ? parallel : read === 'continuous' ? continuous : undefined;
+    this.part = part;
+    this.geometry = geometry;
+    this.maxHz = Math.min(part.maxHz, readLimitHz ?? Infinity);
+    this.readGapBytes = gapBytes(flash, read);
+  }
+
+  costs(clockHz: number): WriteCosts {
+    return writeCosts(this.flash, clockHz);
+  }
+
+  enter(signal?: AbortSignal): Promise<void> {
+    return makeReady(this.flash, signal);
+  }
+
+  /** An AT45 has no mode that a job changes. */
+  async leave(): Promise<void> {}
+
+  async readIdentity(): Promise<Identity> {
+    const { flash, part } = this;
+    const id = part.ids.length > 0 ? hex(definedId(await readSteadyId(flash.programmer))) : '';
+    if (registerBytes(flash, 'security') === 0) return { id };
+    const serial = (await readRegister(flash, 'security')).subarray(SECURITY_USER_BYTES);
+    // All one value tells no two chips apart.
+    return serial.every((byte) => byte === serial[0]) ? { id } : { id, factoryId: hex(serial) };
+  }
+
+  presence(): Step[] {
+    return presence(this.flash);
+  }
+
+  async prepareClockTest(): Promise<{ send: Uint8Array; receiveBytes: number }[]> {
+    if (!(await placePattern(this.flash)))
+      throw new FaultError({ kind: 'unsteady-register', register: 'SRAM buffer' });
+    const receiveBytes = Math.min(2048, this.flash.programmer.info.maxReceiveBytes);
+    return [0x00, 0x55].map((byte) => ({
+      send: bufferReadCommand(this.flash, 'highFrequency', 1, byte),
+      receiveBytes,
+    }));
+  }
+
+  readCommand(offset: number): Uint8Array {
+    return arrayReadCommand(this.flash, bestArrayRead(this.flash), offset);
+  }
+
+  write(operations: readonly Operation[], source: WriteSource): Iterable<Step> {
+    return writeSteps(this.flash, operations, source);
+  }
+
+  async readRegisters(): Promise<Register[]> {
+    const { flash, part } = this;
+    const registers = [describeStatus(part, await readStatus(flash))];
+    for (const name of ['protection', 'lockdown', 'security'] as const) {
+      if (registerBytes(flash, name) === 0) continue;
+      const bytes = await readRegister(flash, name);
+      registers.push(name === 'security' ? describeSecurity(bytes) : describeMarks(part, name, bytes));
+    }
+    return registers;
+  }
+
+  readProtection(): Promise<Protection> {
+    return readProtection(this.flash);
+  }
+
+  setProtection(sectors: readonly string[]): Promise<void> {
+    return setProtection(this.flash, sectors);
+  }
+
+  /** One byte: 1 if protection is enforced. */
+  async saveProtection(): Promise<Uint8Array> {
+    return Uint8Array.of(Number(await isEnforced(this.flash)));
+  }
+
+  liftProtection(sectors: readonly string[]): Promise<void> {
+    return liftProtection(this.flash, sectors);
+  }
+
+  restoreProtection([wasEnforced]: Uint8Array): Promise<void> {
+    return setEnforced(this.flash, wasEnforced === 1);
+  }
+
+  powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
+    return powerDown(this.flash, depth);
+  }
+}

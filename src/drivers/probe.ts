@@ -1,0 +1,65 @@
+// The commands that are harmless on every chip, and so may be sent before the chip is known.
+import type { Programmer } from '../bridge/programmer.ts';
+import { FaultError } from './fault.ts';
+import { hex } from './io.ts';
+
+export const ATMEL = 0x1f;
+export const WRITE_DISABLE = Uint8Array.of(0x04);
+/** Long enough to leave ultra-deep power-down. */
+export const WAKE_US = 250;
+
+const READ_ID = 0x9f;
+const WAKE = Uint8Array.of(0xab);
+const ID_BYTES = 6;
+const AGREEING_READS = 3;
+const MOST_READS = 12;
+
+export async function wakeAnyChip(programmer: Programmer): Promise<void> {
+  await programmer.run([
+    { kind: 'transfer', send: WAKE },
+    { kind: 'delay', us: WAKE_US },
+  ]);
+}
+
+/**
+ * In two frames, because plain programmers send 00h while they receive, and 9Fh 00h 00h 00h is one flipped bit
+ * from programming an AT45's one-time security register. The first frame is too short for that, the second has FFh.
+ */
+export async function readId(programmer: Programmer): Promise<Uint8Array> {
+  const id = new Uint8Array(ID_BYTES);
+  await programmer.run([
+    { kind: 'transfer', send: Uint8Array.of(READ_ID), receiveBytes: 1, onResult: (bytes) => id.set(bytes) },
+    {
+      kind: 'transfer',
+      send: Uint8Array.of(READ_ID, 0xff),
+      receiveBytes: ID_BYTES - 1,
+      onResult: (bytes) => id.set(bytes, 1),
+    },
+  ]);
+  return id;
+}
+
+export function isDataFlashId(id: Uint8Array): boolean {
+  return id[0] === ATMEL && id[1] >> 5 === 1;
+}
+
+/** No maker has the code 00h or FFh: that is an undriven or stuck line. */
+export function isNoId(id: Uint8Array): boolean {
+  return id[0] === 0x00 || id[0] === 0xff;
+}
+
+/** The part of an answer that a chip defines. Atmel's fourth byte counts the bytes that follow it. */
+export function definedId(id: Uint8Array): Uint8Array {
+  return id.subarray(0, isDataFlashId(id) ? 4 + id[3] : 3);
+}
+
+export async function readSteadyId(programmer: Programmer): Promise<Uint8Array> {
+  const answers: string[] = [];
+  while (answers.length < MOST_READS) {
+    const id = await readId(programmer);
+    answers.push(hex(isDataFlashId(id) ? definedId(id) : id));
+    const last = answers.slice(-AGREEING_READS);
+    if (last.length === AGREEING_READS && new Set(last).size === 1) return id;
+  }
+  throw new FaultError({ kind: 'unsteady-id', answers: [...new Set(answers)] });
+}
