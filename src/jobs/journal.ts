@@ -13,9 +13,9 @@ export interface JournalSummary {
   /** An `unfinished` entry may be the only copy of some bytes, and is never pruned. The others are undo points. */
   state: 'unfinished' | 'done' | 'set-aside';
   chip: { part: string; pageSize: number; pageCount: number; id: string; factoryId?: string };
-  /** Of the image being written. */
+  /** Of the image being written and the address where it starts. It tells the same write from another. */
   sha256: string;
-  /** What to put protection back to, from `Driver.saveProtection`. Absent if the job did not lift it. */
+  /** What to put protection back to, from `Driver.saveProtection`. */
   protection?: number[];
 }
 

@@ -1,0 +1,17 @@
+/** What a write that failed or was stopped left behind. */
+export interface Aftermath {
+  /** Set if the chip may be partly written: the journal entry that can finish the write or roll it back. */
+  journalId?: string;
+  protection: 'as-found' | 'maybe-lifted';
+}
+
+const aftermaths = new WeakMap<object, Aftermath>();
+
+export function withAftermath(error: unknown, aftermath: Aftermath): unknown {
+  if (error instanceof Error && !aftermaths.has(error)) aftermaths.set(error, aftermath);
+  return error;
+}
+
+export function aftermathOf(error: unknown): Aftermath | undefined {
+  return error instanceof Error ? aftermaths.get(error) : undefined;
+}

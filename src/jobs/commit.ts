@@ -1,0 +1,231 @@
+// Running a prepared write: permission, snapshot, journal, the write itself, and protection put back.
+import type { Protection } from '../chips/protection.ts';
+import { badRequest, FaultError } from '../drivers/fault.ts';
+import type { Image } from '../image/image.ts';
+import { withAftermath } from './aftermath.ts';
+import { Convergence, pagesAtRisk } from './converge.ts';
+import type { JobOptions } from './events.ts';
+import type { Job } from './job.ts';
+import type { JournalEntry } from './journal.ts';
+import { asUndoPoint, messageOf, newSummary, refuseWhileUnfinished, stored } from './ledger.ts';
+import { findObstacles } from './obstacles.ts';
+import { allPages, pagesIn, runsOf } from './pages.ts';
+import type { Plan } from './plan.ts';
+import { type PreparedWrite, strayPages } from './prepare.ts';
+import type { Survey } from './survey.ts';
+import { Target } from './target.ts';
+
+export interface WriteOptions extends JobOptions {
+  /** Allows a write to sectors marked as protected. Protection is put back afterwards. */
+  unprotect?: boolean;
+  /** Names the write in the journal. */
+  label?: string;
+  /**
+   * What is saved first. `chip`, the default, also covers a page hit by a damaged address. `changed` is quicker,
+   * and can then only report such a page.
+   */
+  snapshot?: 'chip' | 'changed';
+  /** Overwrites pages of the image even if their old contents never read the same way twice. */
+  allowUnverified?: boolean;
+}
+
+export interface WriteResult {
+  sha256: string;
+  imageBytes: number;
+  changedPages: number;
+  retries: number;
+  elapsedMs: number;
+  undoId?: string;
+}
+
+/** `previewed` is a plan that the user saw some time ago. */
+type Origin = 'fresh' | 'previewed';
+
+const statesOf = ({ sectors }: Protection): string => sectors.map(({ state }) => state).join();
+
+function authorise(
+  prepared: PreparedWrite,
+  plan: Plan,
+  protection: Protection,
+  options: WriteOptions,
+  origin: Origin,
+): void {
+  const { sectors, blocked } = findObstacles(protection, pagesAtRisk(plan, prepared.side));
+  if (blocked) throw new FaultError(blocked);
+  if (sectors.length === 0 || protection.isPowerUpDefault || prepared.recovery) return;
+  if (!options.unprotect) throw new FaultError({ kind: 'protected', sectors, by: 'register' });
+  if (origin === 'previewed' && sectors.some((name) => !prepared.preview.protectedSectors.includes(name))) {
+    throw new FaultError({ kind: 'chip-changed', what: 'protection' });
+  }
+}
+
+/** Saves the old contents, which is also the scan's second witness. Returns the plan, made anew if the scan was wrong. */
+async function takeSnapshot(
+  job: Job,
+  prepared: PreparedWrite,
+  protection: Protection,
+  options: WriteOptions,
+  origin: Origin,
+): Promise<Plan> {
+  const { survey, side } = prepared;
+  const replan = (): Plan => survey.plan(job, survey.before, protection, side?.spares);
+  let plan = statesOf(protection) === statesOf(prepared.protection) ? prepared.plan : replan();
+  let isRechecked = false;
+  const saved = new Set<number>();
+  for (;;) {
+    authorise(prepared, plan, protection, options, origin);
+    const atRisk = pagesAtRisk(plan, side);
+    const isWhole = atRisk.length > 0 && options.snapshot !== 'changed';
+    const unsaved = (isWhole ? allPages(survey.target.geometry) : atRisk).filter((page) => !saved.has(page));
+    let outdated: number[];
+    if (!isWhole && !isRechecked && saved.size === 0) {
+      isRechecked = true;
+      outdated = await survey.recheck(job);
+    } else if (unsaved.length > 0) {
+      for (const page of unsaved) saved.add(page);
+      outdated = await survey.save(job, unsaved, 'saving');
+    } else return plan;
+
+    if (outdated.length === 0) continue;
+    if (origin === 'previewed') {
+      // Contents are all that tells two such chips apart.
+      if (!job.chip.info.factoryId && !outdated.every(survey.isExpendable)) {
+        throw new FaultError({ kind: 'chip-changed', what: 'contents' });
+      }
+      job.notify({ kind: 'replanned', pages: outdated.length });
+    }
+    survey.aim();
+    plan = replan();
+  }
+}
+
+function wantedImage(survey: Survey, pages: readonly number[]): Image {
+  const { pageBytes } = survey.target.geometry;
+  return runsOf(pages).map((run) => {
+    const data = new Uint8Array(run.pageCount * pageBytes);
+    pagesIn(run).forEach((page, index) => data.set(survey.wantedData(page), index * pageBytes));
+    return { address: run.firstPage * pageBytes, data };
+  });
+}
+
+/** Makes the old contents durable, and returns the entry that stands for this write. */
+async function openEntry(
+  job: Job,
+  prepared: PreparedWrite,
+  plan: Plan,
+  label = 'Write',
+): Promise<JournalEntry> {
+  const { chip, driver } = job;
+  const { survey, recovery, placedSha256: sha256 } = prepared;
+  const contents = {
+    before: survey.copies.imageOf(allPages(driver.geometry)),
+    after: wantedImage(survey, pagesAtRisk(plan, prepared.side)),
+  };
+  if (!recovery) {
+    const protection = [...(await job.readSurely(() => driver.saveProtection()))];
+    const entry = {
+      summary: newSummary(chip, { label, sha256, state: 'unfinished', protection }),
+      ...contents,
+    };
+    await stored(chip.journal.put(entry));
+    return entry;
+  }
+
+  const { entry, direction, force } = recovery;
+  const strays = strayPages(survey, recovery).length;
+  const isSameChip = chip.info.factoryId !== undefined;
+  if (strays > 0 && !force && !(isSameChip && direction === 'roll-back')) {
+    throw new FaultError({ kind: 'journal-mismatch', pages: strays });
+  }
+  // What is on the chip now may be more than the remains of that write, so it is kept too.
+  if (contents.after.length > 0 && (strays > 0 || !isSameChip)) {
+    const summary = newSummary(chip, {
+      label: `Before recovery of: ${entry.summary.label}`,
+      sha256,
+      state: 'set-aside',
+    });
+    await stored(chip.journal.put({ summary, ...contents }));
+  }
+  job.notify({ kind: 'resumed', label: entry.summary.label });
+  return entry;
+}
+
+/** Returns the id to undo the write by. The chip is already right, so storage trouble is no failure. */
+async function closeEntry(job: Job, entry: JournalEntry, keepsUndo: boolean): Promise<string | undefined> {
+  const { journal } = job.chip;
+  const { id } = entry.summary;
+  try {
+    await (keepsUndo ? journal.put(asUndoPoint(entry)) : journal.remove(id));
+    return keepsUndo ? id : undefined;
+  } catch (error) {
+    job.notify({ kind: 'undo-not-saved', detail: messageOf(error) });
+    await journal.remove(id).catch(() => undefined);
+    return undefined;
+  }
+}
+
+async function writeUnderEntry(
+  job: Job,
+  prepared: PreparedWrite,
+  plan: Plan,
+  protection: Protection,
+  entry: JournalEntry,
+): Promise<void> {
+  const { id, protection: saved } = entry.summary;
+  const convergence = new Convergence(job, prepared.survey, protection, prepared.side);
+  // Even where nothing was lifted, a brown-out may have changed it.
+  const restore = async (): Promise<void> => {
+    if (saved) await job.driver.restoreProtection(Uint8Array.from(saved));
+    await job.chip.programmer.run(job.driver.presence());
+    if (convergence.hasLiftedProtection) job.notify({ kind: 'protection-restored' });
+  };
+  try {
+    await convergence.reach(plan);
+    job.ignoreStop();
+    await job.attempt(restore);
+  } catch (error) {
+    const isRestored = await job.cleanUp(restore);
+    const isAsFound = isRestored && !convergence.mayHaveChanged && !prepared.recovery;
+    if (isAsFound) await closeEntry(job, entry, false);
+    throw withAftermath(error, {
+      journalId: isAsFound ? undefined : id,
+      protection: isRestored ? 'as-found' : 'maybe-lifted',
+    });
+  }
+}
+
+export async function commit(
+  job: Job,
+  prepared: PreparedWrite,
+  options: WriteOptions,
+  origin: Origin,
+): Promise<WriteResult> {
+  const { chip, driver } = job;
+  const { survey, recovery, side, preview } = prepared;
+  if (prepared.chip !== chip || prepared.isSpent)
+    throw badRequest('That preview is out of date. Make a new one.');
+  await refuseWhileUnfinished(chip, recovery?.entry.summary.id);
+  // An interrupted erase or program can leave cells that read both ways.
+  const expendable = recovery
+    ? new Target(driver.geometry, recovery.entry.after)
+    : options.allowUnverified
+      ? survey.target
+      : undefined;
+  survey.isExpendable = (page) => expendable?.coversWholly(page) ?? false;
+
+  const protection = await job.readSurely(() => driver.readProtection());
+  authorise(prepared, prepared.plan, protection, options, origin);
+  prepared.isSpent = true;
+  const plan = await takeSnapshot(job, prepared, protection, options, origin);
+  const changedPages = survey.wrongPages(survey.before).length;
+
+  let undoId: string | undefined;
+  if (recovery || pagesAtRisk(plan, side).length > 0) {
+    job.throwIfStopped();
+    const entry = await openEntry(job, prepared, plan, options.label);
+    await writeUnderEntry(job, prepared, plan, protection, entry);
+    undoId = await closeEntry(job, entry, recovery ? recovery.direction === 'finish' : changedPages > 0);
+  }
+  const { sha256, imageBytes } = preview;
+  return { sha256, imageBytes, changedPages, retries: job.retries, elapsedMs: job.elapsedMs(), undoId };
+}

@@ -1,0 +1,193 @@
+import type { LinkError } from '../bridge/programmer.ts';
+import type { Step } from '../bridge/steps.ts';
+import type { Driver } from '../drivers/driver.ts';
+import { badRequest, FaultError } from '../drivers/fault.ts';
+import type { Chip } from './chip.ts';
+import { SLOW_HZ } from './clock.ts';
+import type { JobOptions, Notice } from './events.ts';
+import { exclusively, takePins } from './pins.ts';
+import { isSlowToFail, isTransient, retryNotice } from './retry.ts';
+
+const MOST_RETRIES = 8;
+const CLEAN_UP_RETRIES = 3;
+/** Rides out a bouncing clip, and the 20 ms that a chip needs after a brown-out. */
+const SETTLE_US = 50_000;
+
+/** One job's hold on a chip: the pins, the check that it is still the same chip, and bounded retries. */
+export class Job {
+  readonly driver: Driver;
+  retries = 0;
+  private readonly startMs: number;
+  private retryLimit = MOST_RETRIES;
+  private slowFailures: unknown[] = [];
+  private isEntered = false;
+  private isClockLowered = false;
+  private signal: AbortSignal | undefined;
+
+  constructor(
+    readonly chip: Chip,
+    readonly options: JobOptions,
+  ) {
+    this.driver = chip.driver;
+    this.signal = options.signal;
+    this.startMs = this.nowMs();
+  }
+
+  /** For estimates. A programmer that cannot say is taken to be at a common default. */
+  get clockHz(): number {
+    return this.chip.info.clockHz ?? 8e6;
+  }
+
+  nowMs(): number {
+    return this.chip.programmer.nowMs();
+  }
+
+  elapsedMs(): number {
+    return Math.round(this.nowMs() - this.startMs);
+  }
+
+  notify(notice: Notice): void {
+    this.options.onNotice?.(notice);
+  }
+
+  /** For when only tidying up is left. */
+  ignoreStop(): void {
+    this.signal = undefined;
+  }
+
+  throwIfStopped(): void {
+    if (this.signal?.aborted) throw new FaultError({ kind: 'stopped' });
+  }
+
+  async run(steps: Iterable<Step>): Promise<void> {
+    this.throwIfStopped();
+    if ((await this.chip.programmer.run(steps, this.signal)) === 'stopped')
+      throw new FaultError({ kind: 'stopped' });
+  }
+
+  /** Runs `work`, which must be safe to repeat, on the right chip, and again after a transient fault. */
+  async attempt<T>(work: () => Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        await this.enter();
+        return await work();
+      } catch (error) {
+        this.retryOrThrow(error);
+      }
+    }
+  }
+
+  /** For short reads, which a fallen clip would answer with steady ones or zeros. */
+  readSurely<T>(read: () => Promise<T>): Promise<T> {
+    return this.attempt(async () => {
+      const result = await read();
+      await this.chip.programmer.run(this.driver.presence());
+      return result;
+    });
+  }
+
+  /** Says whether a retry is left. If so, the next attempt starts afresh, and slower. */
+  trySpendRetry(cause: FaultError | LinkError): boolean {
+    if (this.retries >= this.retryLimit) return false;
+    this.isEntered = false;
+    this.retries++;
+    this.notify(retryNotice(cause));
+    if (cause instanceof FaultError) this.lowerClock();
+    return true;
+  }
+
+  /** Rethrows an error unless it is worth a retry and one is left. */
+  retryOrThrow(error: unknown): void {
+    if (!isTransient(error)) throw error;
+    this.isEntered = false;
+    if (isSlowToFail(error) && this.slowFailures.push(error) > 1) throw this.slowFailures[0];
+    if (!this.trySpendRetry(error)) throw error;
+  }
+
+  async confirmIdentity(): Promise<void> {
+    const { info, programmer } = this.chip;
+    // A second look keeps a bouncing clip from passing for another chip.
+    for (let looks = 0; looks < 2; looks++) {
+      const { id, factoryId } = await this.driver.readIdentity();
+      await programmer.run(this.driver.presence());
+      if (id === info.id && factoryId === info.factoryId) return;
+    }
+    this.isEntered = false;
+    throw new FaultError({ kind: 'chip-changed', what: 'identity' });
+  }
+
+  /** Runs work that must happen even after a failure or Stop. Says whether it did. */
+  async cleanUp(work: () => Promise<void>): Promise<boolean> {
+    if (this.slowFailures.length > 1) return false;
+    this.ignoreStop();
+    this.isEntered = false;
+    this.retryLimit = this.retries + CLEAN_UP_RETRIES;
+    return this.attempt(work).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async finish(): Promise<void> {
+    this.ignoreStop();
+    await this.attempt(async () => {
+      await this.confirmIdentity();
+      await this.driver.leave();
+    });
+  }
+
+  /** A chip that was lost or swapped gets no further command. */
+  async abandon(): Promise<void> {
+    if (this.isEntered) await this.driver.leave().catch(() => undefined);
+  }
+
+  private lowerClock(): void {
+    const { info, isClockFixed } = this.chip;
+    if (isClockFixed || !info.clockHz || info.clockHz <= SLOW_HZ) return;
+    this.isClockLowered = true;
+    info.clockHz = Math.max(Math.ceil(info.clockHz / 2), SLOW_HZ);
+  }
+
+  /** Takes the pins and checks the chip, unless that still holds. */
+  async enter(): Promise<void> {
+    this.throwIfStopped();
+    if (this.isEntered) return;
+    const { programmer, wiring, info } = this.chip;
+    await takePins(programmer, wiring, info.clockHz);
+    if (this.isClockLowered && info.clockHz) {
+      this.isClockLowered = false;
+      info.clockHz = await programmer.setClock(info.clockHz);
+      this.notify({ kind: 'clock-lowered', hz: info.clockHz });
+    }
+    if (this.retries > 0) await programmer.run([{ kind: 'delay', us: SETTLE_US }]);
+    await this.driver.enter(this.signal);
+    await this.confirmIdentity();
+    this.isEntered = true;
+  }
+}
+
+export interface JobEnding {
+  /** The job leaves the chip asleep or reconfigured, so nothing more may be sent to it. */
+  leavesChipItself?: boolean;
+}
+
+/** Success also means that the chip at the end is the chip that was identified. */
+export function runJob<T>(
+  chip: Chip,
+  options: JobOptions,
+  work: (job: Job) => Promise<T>,
+  ending: JobEnding = {},
+): Promise<T> {
+  return exclusively(chip.programmer, async () => {
+    if (chip.isOutdated) throw badRequest('The page size was switched. Identify the chip again.');
+    const job = new Job(chip, options);
+    try {
+      const result = await work(job);
+      if (!ending.leavesChipItself) await job.finish();
+      return result;
+    } catch (error) {
+      await job.abandon();
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,37 @@
+import type { Programmer } from '../bridge/programmer.ts';
+import { badRequest } from '../drivers/fault.ts';
+import type { Wiring } from './chip.ts';
+
+/** Lets a board's processor leave the bus, and a chip that shares its reset line recover. */
+const TARGET_RESET_US = 1000;
+
+const inUse = new WeakSet<Programmer>();
+
+/** Holds the target board in reset and drives the bus. After a link error, this also resynchronises. */
+export async function takePins(
+  programmer: Programmer,
+  { bus = 'serial', wp, reset }: Wiring,
+  clockHz?: number,
+): Promise<void> {
+  await programmer.acquire(bus);
+  if (clockHz) await programmer.setClock(clockHz);
+  await programmer.run([
+    { kind: 'pin', pin: 'target-reset', level: 'low' },
+    { kind: 'pin', pin: 'wp', level: wp ?? 'released' },
+    { kind: 'pin', pin: 'reset', level: reset ?? 'released' },
+    { kind: 'delay', us: TARGET_RESET_US },
+  ]);
+}
+
+/** Gives `work` the programmer to itself, and floats the pins afterwards whatever happens. */
+export async function exclusively<T>(programmer: Programmer, work: () => Promise<T>): Promise<T> {
+  if (inUse.has(programmer)) throw badRequest('Another job is still running on this programmer.');
+  inUse.add(programmer);
+  try {
+    return await work();
+  } finally {
+    // A link too broken for this floats its pins by itself, and the job's own outcome is the one to report.
+    await programmer.release().catch(() => undefined);
+    inUse.delete(programmer);
+  }
+}

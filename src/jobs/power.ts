@@ -1,0 +1,38 @@
+import { reset } from '../drivers/at45/control.ts';
+import { FaultError } from '../drivers/fault.ts';
+import type { Chip } from './chip.ts';
+import { dataFlashFor } from './dataflash.ts';
+import type { JobOptions } from './events.ts';
+import { runJob } from './job.ts';
+import { takePins } from './pins.ts';
+
+/** The chip sleeps until the next job, which wakes it. */
+export async function powerDown(
+  chip: Chip,
+  depth: 'deep' | 'ultra-deep' = 'deep',
+  options: JobOptions = {},
+): Promise<void> {
+  const { driver, info } = chip;
+  if (!info.can[depth === 'deep' ? 'deepPowerDown' : 'ultraDeepPowerDown']) {
+    throw new FaultError({ kind: 'unsupported', what: `${depth} power-down`, on: info.part });
+  }
+  const sleep = async (): Promise<void> => {
+    await driver.leave();
+    await driver.powerDown(depth);
+  };
+  await runJob(chip, options, (job) => job.attempt(sleep), { leavesChipItself: true });
+}
+
+/** Resolves once the chip answers as itself. */
+export function wake(chip: Chip, options: JobOptions = {}): Promise<void> {
+  return runJob(chip, options, (job) => job.attempt(() => job.enter()));
+}
+
+/** Does not wait for a busy chip, since ending what it does is the point. That leaves the pages concerned undefined. */
+export async function resetChip(chip: Chip, by: 'software' | 'pin', options: JobOptions = {}): Promise<void> {
+  const flash = dataFlashFor(chip, 'reset', 'reset');
+  await runJob(chip, options, async () => {
+    await takePins(chip.programmer, chip.wiring, chip.info.clockHz);
+    await reset(flash, by);
+  });
+}

@@ -1,0 +1,54 @@
+import type { Image } from '../image/image.ts';
+import { withAftermath } from './aftermath.ts';
+import type { Chip } from './chip.ts';
+import { commit, type WriteOptions, type WriteResult } from './commit.ts';
+import type { JobOptions } from './events.ts';
+import { type Job, runJob } from './job.ts';
+import type { ByteRange } from './pages.ts';
+import { prepare, type PreparedWrite } from './prepare.ts';
+import { blankImage, refuseEmpty } from './verify.ts';
+
+/** A job whose errors say what state the chip is in. Until a write says otherwise, that is untouched. */
+export function runWritingJob<T>(
+  chip: Chip,
+  options: JobOptions,
+  work: (job: Job) => Promise<T>,
+): Promise<T> {
+  return runJob(chip, options, (job) =>
+    work(job).catch((error: unknown) => {
+      throw withAftermath(error, { protection: 'as-found' });
+    }),
+  );
+}
+
+/** Plans a write and says what it would do. Nothing is changed. */
+export function prepareWrite(chip: Chip, image: Image, options: JobOptions = {}): Promise<PreparedWrite> {
+  return runJob(chip, options, (job) => {
+    refuseEmpty(image);
+    return prepare(job, image);
+  });
+}
+
+export async function prepareErase(chip: Chip, options: ByteRange & JobOptions = {}): Promise<PreparedWrite> {
+  return prepareWrite(chip, blankImage(chip, options), options);
+}
+
+export function runWrite(
+  chip: Chip,
+  prepared: PreparedWrite,
+  options: WriteOptions = {},
+): Promise<WriteResult> {
+  return runWritingJob(chip, options, (job) => commit(job, prepared, options, 'previewed'));
+}
+
+/** Resolves only once the whole chip is checked: the image is there, and every other byte is as it was. */
+export function write(chip: Chip, image: Image, options: WriteOptions = {}): Promise<WriteResult> {
+  return runWritingJob(chip, options, async (job) => {
+    refuseEmpty(image);
+    return commit(job, await prepare(job, image), options, 'fresh');
+  });
+}
+
+export async function erase(chip: Chip, options: ByteRange & WriteOptions = {}): Promise<WriteResult> {
+  return write(chip, blankImage(chip, options), { ...options, label: options.label ?? 'Erase' });
+}
