@@ -1,0 +1,14 @@
+import { defineConfig } from '@playwright/test';
+import { LAUNCH_OPTIONS } from './playwright/rig/browser.ts';
+
+export default defineConfig({
+  testDir: 'playwright',
+  fullyParallel: true,
+  workers: 2,
+  forbidOnly: process.env.CI === 'true',
+  // Generous, since they only bound a failure. Speed is the benchmark's business.
+  timeout: 120_000,
+  expect: { timeout: 30_000 },
+  reporter: [['list'], ['./playwright/skip-reporter.ts']],
+  use: { launchOptions: LAUNCH_OPTIONS, actionTimeout: 30_000, screenshot: 'only-on-failure' },
+});

@@ -1,0 +1,174 @@
+// Runs in a worker thread: the browser waits on the main one for every ioctl, so that must never be busy.
+import { readFileSync } from 'node:fs';
+import { PassThrough, Writable } from 'node:stream';
+import type { MessagePort } from 'node:worker_threads';
+import type { DataFlashModel } from '../../src/sim/at45/model.ts';
+import type { ChipModel, SimulatedPipe } from '../../src/sim/device.ts';
+import { EmulatedBridge, type ControlRequest } from '../../src/sim/emulator/bridge.ts';
+import { findShippedFirmware } from '../../src/sim/emulator/firmware-file.ts';
+import { FaultyWire, type ChipFault, type Position } from '../../src/sim/faults.ts';
+import { createChipModel } from '../../src/sim/models.ts';
+import { FaultyPipe } from '../../src/sim/programmers/faulty-pipe.ts';
+import { createPlainProgrammer } from '../../src/sim/programmers/plain.ts';
+import { createSoftwareBridge } from '../../src/sim/programmers/software-bridge.ts';
+import { pumpStreams } from '../../src/sim/server.ts';
+import { pacePipe, PipeWrapper } from '../../src/sim/simulation.ts';
+import { USB_ID } from '../../src/transport/usb-id.ts';
+
+/** `firmware` is the shipped UF2 in rp2040js. `silent` is a serial port that is no programmer. */
+export type ProgrammerKind = 'software' | 'firmware' | 'plain' | 'silent';
+export type UsbInterface = 'serial' | 'vendor';
+
+export interface ChipChoice {
+  part: string;
+  pageBytes?: number;
+  /** Varies the factory id. */
+  serial?: number;
+}
+
+export interface UsbIdentity {
+  vendorId: number;
+  productId: number;
+  manufacturer: string;
+  product: string;
+  serialNumber: string;
+  /** The device and configuration descriptors, end to end. */
+  descriptors?: Uint8Array;
+}
+
+class SlowablePipe extends PipeWrapper {
+  private readonly paced = pacePipe(this.inner, { speed: 1 });
+
+  constructor(
+    inner: SimulatedPipe,
+    private readonly isSlow: () => boolean,
+  ) {
+    super(inner);
+  }
+
+  override read(timeoutMs: number): Promise<Uint8Array> {
+    return (this.isSlow() ? this.paced : this.inner).read(timeoutMs);
+  }
+}
+
+/** A programmer with a chip on its wires. It runs as fast as it can, unless told to slow down. */
+export class Hardware {
+  private wire = new FaultyWire();
+  private models: ChipModel[] = [];
+  private kind: ProgrammerKind = 'software';
+  private bridge?: EmulatedBridge;
+  private readonly pipes = new Set<SimulatedPipe>();
+  private readonly serving = { serial: Promise.resolve(), vendor: Promise.resolve() };
+  private isPowered = false;
+  private isSlow = false;
+
+  reset(kind: ProgrammerKind): void {
+    this.kind = kind;
+    this.wire = new FaultyWire();
+    this.models = [];
+    this.isSlow = false;
+  }
+
+  /** Puts a blank chip in the socket, or empties it. */
+  insert(choice: ChipChoice | undefined): void {
+    const chip = choice && createChipModel(choice.part, choice);
+    if (chip) this.models.push(chip);
+    this.wire.inject({ kind: 'swap', chip });
+  }
+
+  powerOn(): UsbIdentity {
+    this.isPowered = true;
+    this.bridge = undefined;
+    if (this.kind !== 'firmware') {
+      const id = this.kind === 'software' ? USB_ID : { vendorId: 0xcafe, productId: 0x4001 };
+      return { ...id, manufacturer: 'Test', product: 'Simulator', serialNumber: 'SIM0001' };
+    }
+    this.bridge = new EmulatedBridge(readFileSync(findShippedFirmware()), this.wire);
+    const descriptors = Buffer.concat([
+      this.bridge.descriptors.device,
+      this.bridge.descriptors.configuration,
+    ]);
+    const id = { vendorId: descriptors.readUInt16LE(8), productId: descriptors.readUInt16LE(10) };
+    return { ...id, ...this.bridge.strings, descriptors };
+  }
+
+  /** The chip takes its power from the programmer, so what it was erasing or programming is left torn. */
+  async powerOff(): Promise<void> {
+    this.isPowered = this.isSlow = false;
+    this.wire.chip?.powerCycle();
+    this.bridge?.unplug();
+    for (const pipe of this.pipes) pipe.unplug();
+    await Promise.all(Object.values(this.serving));
+  }
+
+  /** Joins a host to one interface, until the host closes `port`. */
+  connect(usbInterface: UsbInterface, port: MessagePort): void {
+    const input = new PassThrough();
+    port.on('message', (bytes: Uint8Array) => input.write(bytes)).on('close', () => input.end());
+    const output = new Writable({
+      write(bytes: Uint8Array, _encoding, done) {
+        port.postMessage(new Uint8Array(bytes));
+        done();
+      },
+    });
+    this.serving[usbInterface] = this.serving[usbInterface].then(async () => {
+      if (!this.isPowered) return;
+      const pipe = new SlowablePipe(this.open(usbInterface), () => this.isSlow);
+      this.pipes.add(pipe);
+      await pumpStreams(pipe, input, output);
+      this.pipes.delete(pipe);
+    });
+  }
+
+  private open(usbInterface: UsbInterface): SimulatedPipe {
+    const { bridge, kind, wire } = this;
+    if (bridge)
+      return usbInterface === 'serial' ? bridge.openSerial() : bridge.openVendor({ announce: false });
+    if (kind === 'plain') return createPlainProgrammer(wire);
+    const pipe = createSoftwareBridge(wire);
+    return kind === 'silent' ? new FaultyPipe(pipe).inject({ kind: 'silence' }, 'to-programmer') : pipe;
+  }
+
+  control(request: ControlRequest, data?: Uint8Array): Uint8Array | 'stall' {
+    return this.bridge?.state === 'running' ? this.bridge.control(request, data) : 'stall';
+  }
+
+  inject(fault: ChipFault, at?: Position): void {
+    this.wire.inject(fault, at);
+  }
+
+  mend(): void {
+    this.wire.clear();
+  }
+
+  /** Runs in real time from that point of the traffic on, and resolves when it gets there. */
+  slowDownAt(position: Position): Promise<void> {
+    return new Promise((resolve) => {
+      this.wire.schedule(() => {
+        this.isSlow = true;
+        resolve();
+      }, position);
+    });
+  }
+
+  hurry(): void {
+    this.isSlow = false;
+  }
+
+  /** Calls a spec's function, which arrives as source text, on the chip in the socket. */
+  evaluate(source: string, argument: unknown): unknown {
+    const call = new Function(`return ${source}`)() as (model: DataFlashModel, argument: unknown) => unknown;
+    return call(this.wire.chip as DataFlashModel, argument);
+  }
+
+  state(): { pinsDriven: boolean; firmware?: string; violations: string[]; permanentCommands: string[] } {
+    return {
+      pinsDriven: this.bridge?.pinsDriven ?? [...this.pipes].some((pipe) => pipe.pinsDriven),
+      firmware: this.bridge?.state,
+      violations: this.models.flatMap((model) =>
+        model.violations.map(({ rule, detail }) => `${rule}: ${detail}`),
+      ),
+      permanentCommands: this.models.flatMap((model) => model.permanentCommands),
+    };
+  }
+}

@@ -1,0 +1,120 @@
+import { chromium, type BrowserContext } from '@playwright/test';
+import type { DataFlashModel } from '../../src/sim/at45/model.ts';
+import type { ChipFault, Position } from '../../src/sim/faults.ts';
+import { missingTools } from '../../src/tools/testing/needs.ts';
+import type { Board } from './board.ts';
+import { LAUNCH_OPTIONS } from './browser.ts';
+import type { ChipChoice, Hardware, ProgrammerKind } from './hardware.ts';
+import { SerialPortDevice } from './serial-port.ts';
+import { Testbed } from './testbed.ts';
+import { UsbDevice } from './usb-device.ts';
+
+export interface RigOptions {
+  programmer: ProgrammerKind;
+  /** The browser API that has been granted the board. `usb` needs the firmware. */
+  via: 'serial' | 'usb';
+  /** Absent for an empty socket. */
+  chip?: ChipChoice;
+}
+
+/** Why the rig cannot run here, or undefined if it can. */
+export function missingForRig(): string | undefined {
+  return missingTools('socat', 'umockdev-run');
+}
+
+/** Chromium with a simulated programmer behind its real `navigator.serial` or `navigator.usb`. Linux, no root. */
+export class Rig {
+  private constructor(
+    readonly context: BrowserContext,
+    readonly device: SerialPortDevice | UsbDevice,
+    private readonly board: Board,
+    private readonly testbed: Testbed,
+  ) {}
+
+  static async start(board: Board, origin: string, { programmer, via, chip }: RigOptions): Promise<Rig> {
+    await board.remote.reset(programmer);
+    await board.remote.insert(chip);
+    const identity = await board.remote.powerOn();
+    const testbed = new Testbed();
+    const device = new (via === 'usb' ? UsbDevice : SerialPortDevice)(testbed, board, identity);
+    try {
+      const { setting, object } = device.grant;
+      const exceptions = { [setting]: { [`${origin},*`]: { setting: { 'chosen-objects': [object] } } } };
+      testbed.put(
+        'profile/Default/Preferences',
+        JSON.stringify({ profile: { content_settings: { exceptions } } }),
+      );
+      await device.plug();
+      const env = { ...process.env, ...testbed.env };
+      const context = await chromium.launchPersistentContext(testbed.at('profile'), {
+        ...LAUNCH_OPTIONS,
+        env,
+      });
+      return new Rig(context, device, board, testbed);
+    } catch (error) {
+      await device.dispose();
+      testbed.dispose();
+      throw error;
+    }
+  }
+
+  /** Like `page.evaluate`, on the chip model: the function cannot see the spec's variables. */
+  chip<Result, Argument = undefined, Model = DataFlashModel>(
+    call: (model: Model, argument: Argument) => Result,
+    argument?: Argument,
+  ): Promise<Result> {
+    return this.board.remote.evaluate(call.toString(), argument) as Promise<Result>;
+  }
+
+  contents(): Promise<Uint8Array> {
+    return this.chip((model) => model.contents());
+  }
+
+  preload(bytes: Uint8Array, offset = 0): Promise<void> {
+    return this.chip((model, to) => model.preload(to.bytes, to.offset), { bytes, offset });
+  }
+
+  /** Puts another, blank chip in the socket, or empties it. */
+  swapChip(chip?: ChipChoice): Promise<void> {
+    return this.board.remote.insert(chip);
+  }
+
+  inject(fault: ChipFault, at?: Position): Promise<void> {
+    return this.board.remote.inject(fault, at);
+  }
+
+  mend(): Promise<void> {
+    return this.board.remote.mend();
+  }
+
+  /** Resolves when a job gets there. From then on the chip runs in real time, until `hurry` or an unplug. */
+  slowDownAt(position: Position): Promise<void> {
+    return this.board.remote.slowDownAt(position);
+  }
+
+  hurry(): Promise<void> {
+    return this.board.remote.hurry();
+  }
+
+  state(): Promise<ReturnType<Hardware['state']>> {
+    return this.board.remote.state();
+  }
+
+  /** Cuts the chip's power too. */
+  async unplug(): Promise<void> {
+    await this.board.remote.powerOff();
+    await this.device.unplug();
+  }
+
+  async plug(): Promise<void> {
+    await this.board.remote.powerOn();
+    await this.device.plug();
+  }
+
+  async stop(): Promise<void> {
+    await this.context.close();
+    await this.board.remote.powerOff();
+    await this.device.dispose();
+    this.testbed.dispose();
+  }
+}
