@@ -1,9 +1,9 @@
 import type { Programmer } from '../bridge/programmer.ts';
-import type { PollStep } from '../bridge/steps.ts';
+import type { PollStep, TransferStep } from '../bridge/steps.ts';
 import type { Duration } from '../chips/part.ts';
 import { FaultError } from './fault.ts';
 
-const STEADY_TRIES = 6;
+const STEADY_PAIRS = 4;
 
 export function hex(bytes: Iterable<number>): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0').toUpperCase()).join('');
@@ -25,18 +25,26 @@ export async function ask(
   return answer;
 }
 
-/** Reads until two answers in a row agree, so that one flipped bit never steers a decision. */
+/** Reads in pairs until one agrees, so that a flipped bit never steers a decision. Bits outside `definedBits` may vary. */
 export async function askSteady(
   programmer: Programmer,
   send: Uint8Array,
   receiveBytes: number,
   register: string,
+  definedBits: readonly number[] = [],
 ): Promise<Uint8Array> {
-  let previous = await ask(programmer, send, receiveBytes);
-  for (let tries = 1; tries < STEADY_TRIES; tries++) {
-    const answer = await ask(programmer, send, receiveBytes);
-    if (sameBytes(answer, previous)) return answer;
-    previous = answer;
+  for (let tries = 0; tries < STEADY_PAIRS; tries++) {
+    const answers: Uint8Array[] = [];
+    const read: TransferStep = {
+      kind: 'transfer',
+      send,
+      receiveBytes,
+      onResult: (bytes) => answers.push(bytes),
+    };
+    await programmer.run([read, read]);
+    const [first, second] = answers;
+    if (first.every((byte, index) => ((byte ^ second[index]) & (definedBits[index] ?? 0xff)) === 0))
+      return second;
   }
   throw new FaultError({ kind: 'unsteady-register', register });
 }

@@ -1,5 +1,6 @@
 // The commands that are harmless on every chip, and so may be sent before the chip is known.
 import type { Programmer } from '../bridge/programmer.ts';
+import type { Step } from '../bridge/steps.ts';
 import { FaultError } from './fault.ts';
 import { hex } from './io.ts';
 
@@ -12,7 +13,7 @@ const READ_ID = 0x9f;
 const WAKE = Uint8Array.of(0xab);
 const ID_BYTES = 6;
 const AGREEING_READS = 3;
-const MOST_READS = 12;
+const ROUNDS = 4;
 
 export async function wakeAnyChip(programmer: Programmer): Promise<void> {
   await programmer.run([
@@ -25,18 +26,24 @@ export async function wakeAnyChip(programmer: Programmer): Promise<void> {
  * In two frames, because plain programmers send 00h while they receive, and 9Fh 00h 00h 00h is one flipped bit
  * from programming an AT45's one-time security register. The first frame is too short for that, the second has FFh.
  */
+export async function readIds(programmer: Programmer, times: number): Promise<Uint8Array[]> {
+  const ids = Array.from({ length: times }, () => new Uint8Array(ID_BYTES));
+  await programmer.run(
+    ids.flatMap((id): Step[] => [
+      { kind: 'transfer', send: Uint8Array.of(READ_ID), receiveBytes: 1, onResult: (bytes) => id.set(bytes) },
+      {
+        kind: 'transfer',
+        send: Uint8Array.of(READ_ID, 0xff),
+        receiveBytes: ID_BYTES - 1,
+        onResult: (bytes) => id.set(bytes, 1),
+      },
+    ]),
+  );
+  return ids;
+}
+
 export async function readId(programmer: Programmer): Promise<Uint8Array> {
-  const id = new Uint8Array(ID_BYTES);
-  await programmer.run([
-    { kind: 'transfer', send: Uint8Array.of(READ_ID), receiveBytes: 1, onResult: (bytes) => id.set(bytes) },
-    {
-      kind: 'transfer',
-      send: Uint8Array.of(READ_ID, 0xff),
-      receiveBytes: ID_BYTES - 1,
-      onResult: (bytes) => id.set(bytes, 1),
-    },
-  ]);
-  return id;
+  return (await readIds(programmer, 1))[0];
 }
 
 export function isDataFlashId(id: Uint8Array): boolean {
@@ -54,12 +61,12 @@ export function definedId(id: Uint8Array): Uint8Array {
 }
 
 export async function readSteadyId(programmer: Programmer): Promise<Uint8Array> {
-  const answers: string[] = [];
-  while (answers.length < MOST_READS) {
-    const id = await readId(programmer);
-    answers.push(hex(isDataFlashId(id) ? definedId(id) : id));
-    const last = answers.slice(-AGREEING_READS);
-    if (last.length === AGREEING_READS && new Set(last).size === 1) return id;
+  const seen = new Set<string>();
+  for (let round = 0; round < ROUNDS; round++) {
+    const ids = await readIds(programmer, AGREEING_READS);
+    const answers = new Set(ids.map((id) => hex(isDataFlashId(id) ? definedId(id) : id)));
+    if (answers.size === 1) return ids[0];
+    for (const answer of answers) seen.add(answer);
   }
-  throw new FaultError({ kind: 'unsteady-id', answers: [...new Set(answers)] });
+  throw new FaultError({ kind: 'unsteady-id', answers: [...seen] });
 }

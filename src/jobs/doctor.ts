@@ -1,7 +1,7 @@
 import type { Programmer } from '../bridge/programmer.ts';
 import { isFault } from '../drivers/fault.ts';
 import { hex } from '../drivers/io.ts';
-import { definedId, readId } from '../drivers/probe.ts';
+import { definedId, readIds } from '../drivers/probe.ts';
 import { explainError, megahertz, WIRING_ADVICE } from './advice.ts';
 import type { Chip } from './chip.ts';
 import { SLOW_HZ } from './clock.ts';
@@ -25,9 +25,8 @@ const ID_READS = 64;
 function hasSteadyId({ programmer, wiring, info }: Chip): Promise<boolean> {
   return exclusively(programmer, async () => {
     await takePins(programmer, wiring, info.clockHz && SLOW_HZ);
-    const answers = new Set<string>();
-    for (let count = 0; count < ID_READS; count++) answers.add(hex(definedId(await readId(programmer))));
-    return answers.size === 1;
+    const ids = await readIds(programmer, ID_READS);
+    return new Set(ids.map((id) => hex(definedId(id)))).size === 1;
   });
 }
 

@@ -2,12 +2,12 @@ import type { BitTest, ExpectStep, PollStep, Step } from '../../bridge/steps.ts'
 import { STATUS } from '../../chips/at45-status.ts';
 import type { DataFlashPart, Duration } from '../../chips/part.ts';
 import { FaultError } from '../fault.ts';
-import { ask, waitTiming } from '../io.ts';
+import { askSteady, waitTiming } from '../io.ts';
 import type { DataFlash } from './dataflash.ts';
 
 export const STATUS_READ = Uint8Array.of(0xd7);
 const READY: BitTest = { mask: STATUS.ready, value: STATUS.ready };
-const STEADY_TRIES = 6;
+const SECOND_BYTE_BITS = 0xaf;
 const SLICE_US = 200_000;
 
 const statusBytes = ({ series }: DataFlashPart): 1 | 2 => (series === 'E' ? 2 : 1);
@@ -80,18 +80,17 @@ export async function readStatus({
   const lowBits =
     (part.protection.by === 'register' ? STATUS.protect : 0) |
     (part.pageBytes.binary ? STATUS.binaryPages : 0);
-  const defined = 0xafc0 | mask | lowBits;
-  let previous: number | undefined;
-  for (let tries = 0; tries < STEADY_TRIES; tries++) {
-    const [first, second = 0] = await ask(programmer, STATUS_READ, statusBytes(part));
-    const status = first | (second << 8);
-    if ((status & defined) === previous) {
-      if ((status & mask) !== value) throw chipLost(status);
-      return status;
-    }
-    previous = status & defined;
-  }
-  throw new FaultError({ kind: 'unsteady-register', register: 'status' });
+  const definedBits = [STATUS.ready | STATUS.compareDiffers | mask | lowBits, SECOND_BYTE_BITS];
+  const [first, second = 0] = await askSteady(
+    programmer,
+    STATUS_READ,
+    statusBytes(part),
+    'status',
+    definedBits,
+  );
+  const status = first | (second << 8);
+  if ((status & mask) !== value) throw chipLost(status);
+  return status;
 }
 
 /** Waits out whatever the chip is doing, in slices so that Stop is heard. Returns the idle status. */
