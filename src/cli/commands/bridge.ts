@@ -1,0 +1,125 @@
+import type { Command } from 'commander';
+import { selfTest } from '../../bridge/selftest.ts';
+import { hexDigits } from '../../image/words.ts';
+import { checkWiring, megahertz } from '../../jobs/index.ts';
+import { listPorts } from '../../library/node/ports.ts';
+import { refusal, usageError } from '../errors.ts';
+import { describeProgrammer, formatRate, table } from '../format.ts';
+import {
+  addChipCommand,
+  addCommand,
+  addPortCommand,
+  type ChipOptions,
+  type PortOptions,
+} from '../options.ts';
+import { FIRMWARE_FILE } from '../page-folder.ts';
+import { identifyOptions, withProgrammer } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+
+async function showPorts(terminal: Terminal): Promise<void> {
+  const ports = (await listPorts())
+    .map(({ path, isBridge, vendorId, productId = 0, serialNumber, manufacturer }) => {
+      const usbId =
+        vendorId === undefined ? undefined : `${hexDigits(vendorId, 4)}:${hexDigits(productId, 4)}`;
+      return { path, isBridge, usbId, serialNumber, manufacturer };
+    })
+    .sort(
+      (a, b) =>
+        Number(b.isBridge) - Number(a.isBridge) || a.path.localeCompare(b.path, 'en', { numeric: true }),
+    );
+  const rows = ports.map(({ path, isBridge, usbId = '', serialNumber = '', manufacturer = '' }) => [
+    path,
+    usbId,
+    serialNumber,
+    isBridge ? 'Pageflip bridge' : manufacturer,
+  ]);
+  if (rows.length === 0) terminal.note('There are no serial ports.');
+  terminal.result(
+    { ports },
+    rows.length > 0 ? table([['PORT', 'USB ID', 'SERIAL NUMBER', 'WHAT'], ...rows]) : '',
+  );
+}
+
+async function doctor(terminal: Terminal, options: ChipOptions): Promise<void> {
+  if (options.clock !== undefined)
+    throw usageError('doctor tries each clock itself, so it takes no --clock.');
+  await withProgrammer(terminal, options, async (session) => {
+    const report = await checkWiring(session.programmer, identifyOptions(terminal, session, options));
+    const { verdict, message, advice, part, id, bestHz, failedHz } = report;
+    terminal.result({ verdict, message, advice, part, id, bestHz, failedHz }, [
+      message,
+      ...advice.map((line) => `  - ${line}`),
+    ]);
+    if (verdict !== 'ok') throw refusal('check-failed', 'The wiring check found a problem.');
+  });
+}
+
+function testBridge(terminal: Terminal, options: PortOptions): Promise<void> {
+  return withProgrammer(terminal, options, async ({ programmer }) => {
+    const {
+      passed,
+      loopback,
+      message,
+      bestHz,
+      failedHz,
+      toBridgeBytesPerSecond,
+      fromBridgeBytesPerSecond,
+      roundTripMs,
+    } = await selfTest(programmer);
+    const rows = table(
+      [
+        ['Programmer', describeProgrammer(programmer.info)],
+        bestHz && ['Best clock', megahertz(bestHz)],
+        ['To the bridge', formatRate(toBridgeBytesPerSecond)],
+        ['From the bridge', formatRate(fromBridgeBytesPerSecond)],
+        ['Round trip', `${roundTripMs.toFixed(2)} ms`],
+      ],
+      '  ',
+    );
+    terminal.result(
+      {
+        passed,
+        loopback,
+        message,
+        bestHz,
+        failedHz,
+        toBridgeBytesPerSecond,
+        fromBridgeBytesPerSecond,
+        roundTripMs,
+      },
+      [message, ...rows],
+    );
+    if (!passed) throw refusal('check-failed', 'The self-test did not pass.');
+  });
+}
+
+function enterBootloader(terminal: Terminal, options: PortOptions): Promise<void> {
+  return withProgrammer(terminal, options, async ({ programmer }) => {
+    await programmer.rebootToBootloader();
+    terminal.result({ firmwareFile: FIRMWARE_FILE }, [
+      'The bridge is restarting as a drive named RPI-RP2. Copy this file to it:',
+      FIRMWARE_FILE,
+    ]);
+  });
+}
+
+export function addBridgeCommands(program: Command, terminal: Terminal): void {
+  addCommand(program, 'ports', {
+    summary: 'list the serial ports, bridges first',
+    examples: ['ports'],
+  }).action(() => showPorts(terminal));
+  addChipCommand(program, 'doctor', {
+    summary: 'check the wiring to the chip',
+    details: 'It changes no flash.',
+    examples: ['doctor'],
+  }).action((options: ChipOptions) => doctor(terminal, options));
+  addPortCommand(program, 'selftest', {
+    summary: 'check the bridge, and measure its USB link',
+    details: 'Take the chip off, and join MOSI (GP3) to MISO (GP4) with a jumper.',
+    examples: ['selftest'],
+  }).action((options: PortOptions) => testBridge(terminal, options));
+  addPortCommand(program, 'bootloader', {
+    summary: 'restart the bridge as a drive, to update its firmware',
+    examples: ['bootloader'],
+  }).action((options: PortOptions) => enterBootloader(terminal, options));
+}

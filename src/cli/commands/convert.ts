@@ -1,0 +1,76 @@
+import { Option, type Command } from 'commander';
+import { pageSizesOf } from '../part-facts.ts';
+import type { Part } from '../../chips/parts.ts';
+import {
+  describeImage,
+  exportFormatOf,
+  exportImage,
+  FORMAT_NAMES,
+  imageBytes,
+  sha256Hex,
+  type Target,
+} from '../../image/index.ts';
+import { usageError } from '../errors.ts';
+import { addFileOptions, composeFiles, loadFiles, type FileOptions } from '../input-files.ts';
+import { addCommand, dryRunOption } from '../options.ts';
+import { prepareOutput } from '../output-file.ts';
+import type { Terminal } from '../terminal.ts';
+import { partValue } from '../values.ts';
+
+interface ConvertOptions extends FileOptions {
+  chip?: Part;
+  dryRun?: boolean;
+}
+
+/** The chip in the page mode that the output is for: binary after stripping, else as it leaves the factory. */
+function targetOf({ chip, layout }: ConvertOptions): Target | undefined {
+  if (!chip) return undefined;
+  const [standard, binary] = pageSizesOf(chip);
+  const [pageSize, otherPageSize] = layout === 'stripped' && binary ? [binary, standard] : [standard, binary];
+  return { pageSize, otherPageSize, pageCount: chip.pageCount };
+}
+
+async function convert(terminal: Terminal, names: string[], options: ConvertOptions): Promise<void> {
+  const output = names.at(-1);
+  if (!output || names.length < 2) throw usageError('Name an input file and an output file.');
+  const format = exportFormatOf(output);
+  if (!format)
+    throw usageError(`The name ${output} gives no format to write. End it in .bin, .hex or .srec.`);
+  const needsChip = options.fillChip !== undefined || (options.layout ?? 'end-to-end') !== 'end-to-end';
+  if (needsChip && !options.chip) throw usageError('--layout and --fill-chip need --chip PART here.');
+  const save = await prepareOutput(terminal, output);
+  const inputs = await loadFiles(names.slice(0, -1), options);
+  const image = await composeFiles(terminal, inputs, options, targetOf(options));
+  const bytes = exportImage(image, format);
+  if (!options.dryRun) await save(bytes);
+  const segments = image.map(({ address, data }) => ({ offset: address, length: data.length }));
+  terminal.result(
+    {
+      file: output,
+      format,
+      imageBytes: imageBytes(image),
+      segments,
+      sha256: sha256Hex(bytes),
+      dryRun: options.dryRun,
+    },
+    `${options.dryRun ? 'Would save' : 'Saved'} ${describeImage(image)} to ${output} as ${FORMAT_NAMES[format]}.`,
+  );
+}
+
+export function addConvertCommand(program: Command, terminal: Terminal): void {
+  const command = addCommand(program, 'convert <files...>', {
+    summary: 'convert or merge image files',
+    details:
+      "OUT's extension gives the format: .bin, .hex or .srec. A .bin starts at address 0, with FFh in the gaps.",
+    examples: [
+      'convert firmware.hex firmware.bin',
+      'convert app.elf app.bin --base 0x80000000',
+      'convert boot.bin app.bin@64K all.hex',
+      'convert dump-528.bin dump-512.bin --chip AT45DB321D --layout stripped',
+    ],
+  });
+  addFileOptions(command.usage('[options] IN... OUT'))
+    .addOption(new Option('-c, --chip <part>', 'the part that the output must fit').argParser(partValue))
+    .addOption(dryRunOption())
+    .action((names: string[], options: ConvertOptions) => convert(terminal, names, options));
+}

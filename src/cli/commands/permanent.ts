@@ -1,0 +1,133 @@
+import { Option, type Command } from 'commander';
+import { SECURITY_USER_BYTES } from '../../chips/at45-status.ts';
+import { hex } from '../../drivers/io.ts';
+import { formatCount, imageEnd } from '../../image/index.ts';
+import {
+  describePermanent,
+  doPermanent,
+  formatSectorList,
+  inspect,
+  parseSectorList,
+  type Chip,
+  type PermanentRequest,
+} from '../../jobs/index.ts';
+import {
+  askConfirmation,
+  irreversibleOption,
+  reportEffect,
+  requireFeature,
+  type PermanentFlags,
+} from '../confirmation.ts';
+import { refusal, usageError } from '../errors.ts';
+import { hexRows } from '../format.ts';
+import { composeFiles, loadFiles } from '../input-files.ts';
+import { addChipCommand, dryRunOption, sectorsOption } from '../options.ts';
+import { withRecoveryOffer } from '../recovery.ts';
+import { jobOptions } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+
+/** Says whether it was done. */
+async function perform(
+  terminal: Terminal,
+  chip: Chip,
+  request: PermanentRequest,
+  options: PermanentFlags,
+): Promise<boolean> {
+  if (options.dryRun) {
+    reportEffect(terminal, chip.info, describePermanent(chip.info, request));
+    return false;
+  }
+  const confirm = await askConfirmation(terminal, chip.info, request, options);
+  await doPermanent(chip, request, { ...jobOptions(terminal), confirm });
+  return true;
+}
+
+/** Showing instead would let a script believe that it had made the change. */
+function refuseIdleFlags({ irreversible, dryRun }: PermanentFlags, missing: string): void {
+  if (irreversible !== undefined || dryRun) throw usageError(`Say what to change with ${missing}.`);
+}
+
+async function lockDown(terminal: Terminal, options: PermanentFlags & { sectors?: string }): Promise<void> {
+  if (options.sectors === undefined) refuseIdleFlags(options, '--sectors');
+  if (options.sectors?.trim().toLowerCase() === 'none')
+    throw usageError('A locked sector can never be unlocked.');
+  await withRecoveryOffer(terminal, options, async (chip) => {
+    requireFeature(chip.info, chip.info.can.lockdown, 'sector lockdown');
+    let { protection } = await inspect(chip, jobOptions(terminal));
+    if (options.sectors !== undefined) {
+      const sectors = parseSectorList(options.sectors, protection.sectors);
+      if (!(await perform(terminal, chip, { kind: 'lockdown', sectors }, options))) return;
+      // With no signal: the change is made, so a late Ctrl-C must not hide it.
+      ({ protection } = await inspect(chip));
+    }
+    const locked = protection.sectors.filter(({ state }) => state === 'locked').map(({ name }) => name);
+    terminal.result({ part: chip.info.part, locked }, `Locked for good: ${formatSectorList(locked)}`);
+  });
+}
+
+function freeze(terminal: Terminal, options: PermanentFlags): Promise<void> {
+  return withRecoveryOffer(terminal, options, async (chip) => {
+    requireFeature(chip.info, chip.info.can.freeze, 'freezing lockdown');
+    if (!(await perform(terminal, chip, { kind: 'freeze' }, options))) return;
+    terminal.result({ part: chip.info.part, frozen: true }, 'Lockdown is frozen.');
+  });
+}
+
+async function loadUserBytes(terminal: Terminal, file: string): Promise<Uint8Array> {
+  const image = await composeFiles(terminal, await loadFiles([file], {}), {});
+  const { data } = image[0];
+  if (data.length === SECURITY_USER_BYTES && imageEnd(image) === SECURITY_USER_BYTES) return data;
+  const needs = `The security register takes exactly ${SECURITY_USER_BYTES} bytes from address 0, all at once`;
+  throw refusal('bad-request', `${needs}, and ${file} spans ${formatCount(imageEnd(image), 'byte')}.`);
+}
+
+async function security(terminal: Terminal, options: PermanentFlags & { write?: string }): Promise<void> {
+  if (options.write === undefined) refuseIdleFlags(options, '--write');
+  const data = options.write === undefined ? undefined : await loadUserBytes(terminal, options.write);
+  const indented = (digits: string): string[] => hexRows(digits).map((row) => `  ${row}`);
+  await withRecoveryOffer(terminal, options, async (chip) => {
+    requireFeature(chip.info, chip.info.can.securityRegister, 'a security register');
+    if (data) {
+      terminal.note(['To be written:', ...indented(hex(data))]);
+      if (!(await perform(terminal, chip, { kind: 'security-register', data }, options))) return;
+    }
+    const { registers } = await inspect(chip);
+    const digits = hex(registers.find(({ name }) => name === 'security')?.bytes ?? []);
+    const [user, factory] = [digits.slice(0, SECURITY_USER_BYTES * 2), digits.slice(SECURITY_USER_BYTES * 2)];
+    terminal.result({ part: chip.info.part, user, factory }, [
+      'User bytes',
+      ...indented(user),
+      'Factory id',
+      ...indented(factory),
+    ]);
+  });
+}
+
+export function addPermanentCommands(program: Command, terminal: Terminal): void {
+  const finish = (
+    command: Command,
+    action: (terminal: Terminal, options: PermanentFlags) => Promise<void>,
+  ): Command =>
+    command
+      .addOption(irreversibleOption())
+      .addOption(dryRunOption())
+      .action((options: PermanentFlags) => action(terminal, options));
+
+  const lockdownCommand = addChipCommand(program, 'lockdown', {
+    summary: 'show locked sectors, or make more read-only for good',
+    examples: ['lockdown', 'lockdown --sectors 0a --irreversible AT45DB321D'],
+  });
+  finish(lockdownCommand.addOption(sectorsOption('lock these: 0a,3,10-12')), lockDown);
+
+  const freezeCommand = addChipCommand(program, 'freeze', {
+    summary: 'rule out any further lockdown, for good',
+    examples: ['freeze --irreversible AT45DB321E'],
+  });
+  finish(freezeCommand, freeze);
+
+  const securityCommand = addChipCommand(program, 'security', {
+    summary: 'show the security register, or write it once',
+    examples: ['security', 'security --write serial.bin --irreversible AT45DB321D'],
+  });
+  finish(securityCommand.addOption(new Option('--write <file>', 'the 64 user bytes')), security);
+}

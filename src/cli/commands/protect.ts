@@ -1,0 +1,105 @@
+import type { Command } from 'commander';
+import type { Protection, SectorState } from '../../chips/protection.ts';
+import { formatRange } from '../../image/index.ts';
+import {
+  FaultError,
+  formatSectorList,
+  inspect,
+  parseSectorList,
+  setProtection,
+  type Chip,
+} from '../../jobs/index.ts';
+import type { Sector } from '../../library/api.ts';
+import { publicSectors } from '../../library/sectors.ts';
+import { usageError } from '../errors.ts';
+import { table } from '../format.ts';
+import { addChipCommand, dryRunOption, sectorsOption, type ChipOptions } from '../options.ts';
+import { withRecoveryOffer } from '../recovery.ts';
+import { jobOptions } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+
+interface ProtectOptions extends ChipOptions {
+  sectors?: string;
+}
+
+const STATES: Record<SectorState, string> = {
+  open: 'open',
+  marked: 'marked, but not enforced now',
+  enforced: 'enforced',
+  locked: 'locked for good',
+  indeterminate: 'indeterminate',
+};
+
+const AFTER_POWER_CYCLE: Record<Protection['afterPowerCycle'], string[]> = {
+  kept: ['This survives a power cycle.'],
+  'marks-kept': ['The list survives a power cycle. Its enforcement ends then, unless WP is held low.'],
+  'all-protected': ['This ends at power-off: the chip starts with every sector protected.'],
+  'not-applicable': [],
+};
+
+const SCHEMES: Partial<Record<Protection['scheme'], string>> = {
+  'wp-pin': 'This part has only its WP pin, and does not show whether that is low.',
+  unknown: 'How this part is protected is not known, so it cannot be set.',
+};
+
+function runsOfState(sectors: Sector[]): string[][] {
+  const starts = sectors.flatMap(({ state }, index) => (state === sectors[index - 1]?.state ? [] : index));
+  return starts.map((start, index) => {
+    const run = sectors.slice(start, starts[index + 1]);
+    const [first, last] = [run[0], run[run.length - 1]];
+    const names = first === last ? first.name : `${first.name}-${last.name}`;
+    return [names, formatRange(first.offset, last.offset + last.length), STATES[first.state]];
+  });
+}
+
+function report(terminal: Terminal, { info }: Chip, protection: Protection, wouldProtect?: string[]): void {
+  const { scheme, afterPowerCycle, heldByWpPin } = protection;
+  const sectors = publicSectors(protection, info.pageSize);
+  const listed = protection.sectors.filter((sector) => sector.listed).map(({ name }) => name);
+  const ranges = protection.ranges?.map((range) => formatSectorList(range.sectors));
+  terminal.result(
+    {
+      part: info.part,
+      protected: listed,
+      sectors,
+      scheme,
+      ranges,
+      afterPowerCycle,
+      heldByWpPin,
+      wouldProtect,
+      dryRun: wouldProtect && true,
+    },
+    [
+      `Protected: ${formatSectorList(listed)}`,
+      ...table(runsOfState(sectors), '  '),
+      ...AFTER_POWER_CYCLE[afterPowerCycle],
+      SCHEMES[scheme] ?? [],
+      heldByWpPin ? 'WP is low, so protection cannot be changed.' : [],
+      ranges ? `This part can protect one of: ${ranges.join('  ')}` : [],
+      wouldProtect ? `Would protect: ${formatSectorList(wouldProtect)}. Nothing was changed.` : [],
+    ].flat(),
+  );
+}
+
+async function protect(terminal: Terminal, options: ProtectOptions): Promise<void> {
+  if (options.dryRun && options.sectors === undefined) throw usageError('--dry-run needs --sectors here.');
+  await withRecoveryOffer(terminal, options, async (chip) => {
+    const { protection } = await inspect(chip, jobOptions(terminal));
+    if (options.sectors === undefined) return report(terminal, chip, protection);
+    if (!chip.info.can.protect)
+      throw new FaultError({ kind: 'unsupported', what: 'setting protection', on: chip.info.part });
+    const wanted = parseSectorList(options.sectors, protection.sectors);
+    if (options.dryRun) return report(terminal, chip, protection, wanted);
+    report(terminal, chip, await setProtection(chip, wanted, jobOptions(terminal)));
+  });
+}
+
+export function addProtectCommand(program: Command, terminal: Terminal): void {
+  addChipCommand(program, 'protect', {
+    summary: 'show or set which sectors are protected',
+    examples: ['protect', 'protect --sectors 0a,3,10-12', 'protect --sectors none'],
+  })
+    .addOption(sectorsOption('protect exactly these: 0a,3,10-12, or all, or none'))
+    .addOption(dryRunOption())
+    .action((options: ProtectOptions) => protect(terminal, options));
+}

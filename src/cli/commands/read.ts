@@ -1,0 +1,148 @@
+import type { Command } from 'commander';
+import path from 'node:path';
+import {
+  binaryPageBytes,
+  flatten,
+  formatAddress,
+  formatCount,
+  imageBytes,
+  imageEnd,
+  imageOf,
+  imageSha256,
+  imageStart,
+  repage,
+  strippingWarning,
+} from '../../image/index.ts';
+import { blankCheck, explainError, FaultError, read, verify, type Dump } from '../../jobs/index.ts';
+import { prepareDump } from '../dump-file.ts';
+import { refusal } from '../errors.ts';
+import { addFileOptions, composeFiles, loadFiles, type FileOptions } from '../input-files.ts';
+import {
+  addChipCommand,
+  lengthOption,
+  offsetOption,
+  rangeOf,
+  type ChipOptions,
+  type RangeOptions,
+} from '../options.ts';
+import { isStdout } from '../output-file.ts';
+import { confirm } from '../prompts.ts';
+import { withRecoveryOffer } from '../recovery.ts';
+import { jobOptions } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+
+interface ReadOptions extends ChipOptions, RangeOptions {
+  strip?: boolean;
+  allowUnverified?: boolean;
+}
+
+/** The mark stays with the file, and a good dump of the same name is not replaced. */
+function unverifiedName(file: string): string {
+  const extension = path.extname(file);
+  return isStdout(file) ? file : `${file.slice(0, file.length - extension.length)}-unverified${extension}`;
+}
+
+function stripped(terminal: Terminal, dump: Dump, pageBytes: number): Dump {
+  const repaged = repage(imageOf(dump.data, dump.offset), pageBytes, binaryPageBytes(pageBytes));
+  const { image } = repaged;
+  if (image.length === 0)
+    throw refusal('bad-option', 'That range holds only extra bytes, so --strip leaves nothing.');
+  const warning = strippingWarning(repaged);
+  if (warning) terminal.warn(warning.message);
+  return { ...dump, offset: imageStart(image), data: flatten(image, imageStart(image), imageEnd(image)) };
+}
+
+async function readToFile(terminal: Terminal, file: string, options: ReadOptions): Promise<void> {
+  let save = await prepareDump(terminal, file);
+  await withRecoveryOffer(terminal, options, async (chip) => {
+    const { part, pageSize } = chip.info;
+    const whole = await read(chip, {
+      ...jobOptions(terminal),
+      ...rangeOf(chip, options),
+      allowUnverified: true,
+    });
+    const { data, offset, verified, unsteadyPages } = options.strip
+      ? stripped(terminal, whole, pageSize)
+      : whole;
+    const unsteady = new FaultError({ kind: 'unsteady-read', pages: unsteadyPages });
+    const { message } = explainError(unsteady);
+    if (!verified) {
+      if (
+        !options.allowUnverified &&
+        !(await confirm(terminal, `${message} Save the dump, marked as unverified?`))
+      )
+        throw unsteady;
+      save = await prepareDump(terminal, unverifiedName(file));
+    }
+    const saved = await save(data, offset);
+    terminal.result({ part, pageSize, offset, ...saved, verified, unsteadyPages }, [
+      `Read ${formatCount(data.length, 'byte')} of ${part} to ${saved.file}, ${verified ? 'verified' : 'NOT VERIFIED'}.`,
+      `SHA-256 ${saved.sha256}`,
+    ]);
+    if (!verified) throw refusal('unverified', `${message} The dump is saved, but may be wrong there.`);
+  });
+}
+
+async function verifyFiles(
+  terminal: Terminal,
+  names: string[],
+  options: ChipOptions & FileOptions,
+): Promise<void> {
+  const inputs = await loadFiles(names, options);
+  await withRecoveryOffer(terminal, options, async (chip) => {
+    const image = await composeFiles(terminal, inputs, options, chip.info);
+    await verify(chip, image, jobOptions(terminal));
+    const fields = {
+      part: chip.info.part,
+      verified: true,
+      imageBytes: imageBytes(image),
+      sha256: imageSha256(image),
+    };
+    terminal.result(fields, [
+      `Verified: ${fields.part} holds the image's ${formatCount(fields.imageBytes, 'byte')}.`,
+      `SHA-256 ${fields.sha256}`,
+    ]);
+  });
+}
+
+function checkBlank(terminal: Terminal, options: ChipOptions & RangeOptions): Promise<void> {
+  return withRecoveryOffer(terminal, options, async (chip) => {
+    const { blank, usedPages, firstUsedOffset } = await blankCheck(chip, {
+      ...jobOptions(terminal),
+      ...rangeOf(chip, options),
+    });
+    terminal.result({ part: chip.info.part, blank, usedPages, firstUsedOffset }, blank ? 'Blank.' : '');
+    if (blank) return;
+    const used = `${formatCount(usedPages, 'page')} in use, from offset ${formatAddress(firstUsedOffset ?? 0)}`;
+    throw refusal('not-blank', `Not blank: ${used}.`);
+  });
+}
+
+export function addReadCommands(program: Command, terminal: Terminal): void {
+  addChipCommand(program, 'read <file>', {
+    summary: 'save a verified dump',
+    details: 'A name ending in .hex or .srec gives that format, any other is raw, and - is stdout.',
+    examples: ['read backup.bin', 'read config.hex --offset p8 --length 4K --port /dev/ttyACM0'],
+  })
+    .addOption(offsetOption())
+    .addOption(lengthOption())
+    .option('--strip', 'leave out the extra bytes of each DataFlash page')
+    .option('--allow-unverified', 'if pages never read the same way twice, still save FILE-unverified')
+    .action((file: string, options: ReadOptions) => readToFile(terminal, file, options));
+
+  const verifyCommand = addChipCommand(program, 'verify <files...>', {
+    summary: 'check that the chip holds an image',
+    examples: ['verify firmware.hex', 'verify app.bin --offset 0x10000'],
+  });
+  addFileOptions(verifyCommand).action((names: string[], options: ChipOptions & FileOptions) =>
+    verifyFiles(terminal, names, options),
+  );
+
+  addChipCommand(program, 'blank-check', {
+    summary: 'check that the chip, or a range, is all FFh',
+    examples: ['blank-check', 'blank-check --offset 1M --length 64K'],
+  })
+    .addOption(offsetOption())
+    .addOption(lengthOption())
+    .action((options: ChipOptions & RangeOptions) => checkBlank(terminal, options));
+}

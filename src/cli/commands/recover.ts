@@ -1,0 +1,125 @@
+import { Option, type Command } from 'commander';
+import {
+  undo,
+  undoPoints,
+  unfinishedJobs,
+  type JournalSummary,
+  type RecoverOptions,
+} from '../../jobs/index.ts';
+import { refuseWhileUnfinished } from '../../jobs/ledger.ts';
+import { refusal } from '../errors.ts';
+import { table } from '../format.ts';
+import { addChipCommand, addWritingOptions, type ChipOptions } from '../options.ts';
+import { chooseRecovery, RECOVERIES, runAsking, runRecovery, type Recovery } from '../recovery.ts';
+import { openJournal, withChip } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+import { describeWrite, writeFields } from '../write-report.ts';
+
+interface Flags extends ChipOptions, RecoverOptions {
+  list?: boolean;
+  finish?: boolean;
+  rollBack?: boolean;
+  setAside?: boolean;
+}
+
+const FORCE = 'go on although the chip differs from what the journal expects';
+
+function list(terminal: Terminal, summaries: JournalSummary[], ifNone: string): void {
+  const jobs = summaries.map(({ id, startedAt, label, state, chip: { part, pageSize } }) => ({
+    id,
+    startedAt,
+    label,
+    state,
+    part,
+    pageSize,
+  }));
+  const rows = jobs.map(({ id, startedAt, label, state, part }) => [
+    id,
+    startedAt.replace(/\.\d+/, ''),
+    part,
+    state,
+    label,
+  ]);
+  terminal.result(
+    { jobs },
+    rows.length > 0 ? table([['ID', 'STARTED', 'PART', 'STATE', 'WHAT'], ...rows]) : ifNone,
+  );
+}
+
+/** The newest, or the one that is named. */
+function pick(summaries: JournalSummary[], id: string | undefined): JournalSummary | undefined {
+  const found = summaries.find((summary) => id === undefined || summary.id === id);
+  if (found || id === undefined) return found;
+  throw refusal('no-such-job', `This chip has no such entry as ${id}.`, 'Add --list to see those it has.');
+}
+
+function recoveryOf({ finish, rollBack, setAside }: Flags): Recovery | undefined {
+  const asked = { finish, 'roll-back': rollBack, 'set-aside': setAside };
+  return RECOVERIES.find(({ action }) => asked[action]);
+}
+
+async function recoverWrite(terminal: Terminal, id: string | undefined, options: Flags): Promise<void> {
+  if (options.list && !options.port) {
+    const unfinished = (await openJournal(terminal).list()).filter(({ state }) => state === 'unfinished');
+    return list(terminal, unfinished, 'No write is unfinished.');
+  }
+  await withChip(terminal, options, async (chip) => {
+    const jobs = await unfinishedJobs(chip);
+    const job = pick(jobs, id);
+    if (!job && recoveryOf(options)) throw refusal('no-such-job', 'No write to this chip is unfinished.');
+    const recovery = job && !options.list && (recoveryOf(options) ?? (await chooseRecovery(terminal, job)));
+    if (!job || !recovery) {
+      list(terminal, jobs, 'No write to this chip is unfinished.');
+      if (job && !options.list)
+        throw refusal('undecided', 'Nothing was recovered.', 'Add --finish, --roll-back or --set-aside.');
+      return;
+    }
+    const { result, text } = await runRecovery(terminal, chip, job, recovery, options);
+    terminal.result({ id: job.id, action: recovery.action, ...(result && writeFields(chip, result)) }, text);
+  });
+}
+
+function undoWrite(terminal: Terminal, id: string | undefined, options: Flags): Promise<void> {
+  return withChip(terminal, options, async (chip) => {
+    const points = await undoPoints(chip);
+    const nothing = 'There is nothing to undo on this chip.';
+    if (options.list) return list(terminal, points, nothing);
+    const point = pick(points, id);
+    // An interrupted first write has no undo point yet, but can be rolled back.
+    if (!point) await refuseWhileUnfinished(chip);
+    if (!point) throw refusal('no-such-job', nothing);
+    terminal.note(`Undoing ${point.label}, started ${point.startedAt}.`);
+    const result = await runAsking(terminal, chip, options, (allowed) => undo(chip, point.id, allowed));
+    terminal.result({ id: point.id, ...writeFields(chip, result) }, describeWrite('Put back', result));
+  });
+}
+
+export function addRecoverCommands(program: Command, terminal: Terminal): void {
+  const undoCommand = addChipCommand(program, 'undo [id]', {
+    summary: 'put back what the last write or erase replaced',
+    details: 'An undo is a write too, so a second one redoes it. Give an id to go further back.',
+    examples: ['undo', 'undo --list'],
+  });
+  addWritingOptions(
+    undoCommand.option('--list', "list this chip's undo points").option('--force', FORCE),
+  ).action((id: string | undefined, options: Flags) => undoWrite(terminal, id, options));
+
+  const recoverCommand = addChipCommand(program, 'recover [id]', {
+    summary: 'finish or roll back a write that was cut off',
+    examples: ['recover', 'recover --list', 'recover --roll-back'],
+  });
+  const actions = [
+    new Option('--list', 'list unfinished writes; without --port, those of every chip'),
+    new Option('--finish', 'write the rest'),
+    new Option('--roll-back', 'put the old contents back'),
+    new Option('--set-aside', 'leave the chip as it is, and keep the old contents as an undo point'),
+  ];
+  for (const action of actions) {
+    recoverCommand.addOption(
+      action.conflicts(actions.filter((other) => other !== action).map((other) => other.attributeName())),
+    );
+  }
+  recoverCommand
+    .option('--force', FORCE)
+    .action((id: string | undefined, options: Flags) => recoverWrite(terminal, id, options));
+}

@@ -1,0 +1,94 @@
+import type { Command } from 'commander';
+import {
+  formatSectorList,
+  inspect,
+  parseSectorList,
+  powerDown,
+  refresh,
+  resetChip,
+  wake,
+  type WriteOptions,
+} from '../../jobs/index.ts';
+import { requireFeature } from '../confirmation.ts';
+import { addChipCommand, addWritingOptions, sectorsOption, type ChipOptions } from '../options.ts';
+import { runAsking, withRecoveryOffer } from '../recovery.ts';
+import { jobOptions, withChip } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+
+function refreshSectors(
+  terminal: Terminal,
+  options: ChipOptions & WriteOptions & { sectors?: string },
+): Promise<void> {
+  return withChip(terminal, options, async (chip) => {
+    requireFeature(chip.info, chip.info.can.refresh, 'auto page rewrite');
+    const { protection } = await inspect(chip, jobOptions(terminal));
+    const refreshed = parseSectorList(options.sectors ?? 'all', protection.sectors);
+    await runAsking(terminal, chip, options, (allowed) => refresh(chip, refreshed, allowed));
+    terminal.result(
+      { part: chip.info.part, refreshed, verified: true },
+      `Refreshed and verified: ${formatSectorList(refreshed)}`,
+    );
+  });
+}
+
+function sleep(terminal: Terminal, options: ChipOptions & { ultraDeep?: boolean }): Promise<void> {
+  return withRecoveryOffer(terminal, options, async (chip) => {
+    const { part } = chip.info;
+    const depth = options.ultraDeep ? 'ultra-deep' : 'deep';
+    await powerDown(chip, depth, jobOptions(terminal));
+    terminal.result(
+      { part, powerDown: depth },
+      `${part} is in ${depth} power-down. Any other command wakes it.`,
+    );
+  });
+}
+
+function wakeUp(terminal: Terminal, options: ChipOptions): Promise<void> {
+  return withRecoveryOffer(terminal, options, async (chip) => {
+    await wake(chip, jobOptions(terminal));
+    terminal.result({ part: chip.info.part, awake: true }, `${chip.info.part} is awake.`);
+  });
+}
+
+function reset(terminal: Terminal, options: ChipOptions & { pin?: boolean }): Promise<void> {
+  return withRecoveryOffer(terminal, options, async (chip) => {
+    const { part } = chip.info;
+    const { part: facts } = chip.driver;
+    const by = !options.pin && facts.family === 'at45' && facts.series === 'E' ? 'software' : 'pin';
+    await resetChip(chip, by, jobOptions(terminal));
+    // Nothing shows whether the wire is there.
+    terminal.result(
+      { part, reset: by },
+      by === 'pin' ? `Pulsed RESET, and ${part} answers.` : `Reset ${part} by its command.`,
+    );
+  });
+}
+
+export function addUpkeepCommands(program: Command, terminal: Terminal): void {
+  const refreshCommand = addChipCommand(program, 'refresh', {
+    summary: 'rewrite DataFlash sectors in place, against fading',
+    examples: ['refresh', 'refresh --sectors 0b,1-3'],
+  });
+  addWritingOptions(refreshCommand.addOption(sectorsOption('only these (default: all)'))).action(
+    (options: ChipOptions) => refreshSectors(terminal, options),
+  );
+
+  addChipCommand(program, 'power-down', {
+    summary: 'put the chip to sleep',
+    examples: ['power-down', 'power-down --ultra-deep'],
+  })
+    .option('--ultra-deep', 'the deeper sleep of AT45 E parts')
+    .action((options: ChipOptions) => sleep(terminal, options));
+
+  addChipCommand(program, 'wake', { summary: 'wake the chip from power-down', examples: ['wake'] }).action(
+    (options: ChipOptions) => wakeUp(terminal, options),
+  );
+
+  addChipCommand(program, 'reset', {
+    summary: 'reset a DataFlash chip',
+    details: 'E parts have a command for it. Others need RESET wired to the bridge.',
+    examples: ['reset', 'reset --pin'],
+  })
+    .option('--pin', 'pulse RESET on an E part too')
+    .action((options: ChipOptions) => reset(terminal, options));
+}

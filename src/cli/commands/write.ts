@@ -1,0 +1,138 @@
+import { Option, type Command } from 'commander';
+import path from 'node:path';
+import { describeImage, FORMAT_NAMES, formatCount } from '../../image/index.ts';
+import {
+  erase,
+  eraseWhileReading,
+  prepareErase,
+  prepareWrite,
+  write,
+  type WriteOptions,
+} from '../../jobs/index.ts';
+import type { Amount } from '../../image/index.ts';
+import { prepareDump } from '../dump-file.ts';
+import { usageError } from '../errors.ts';
+import { addFileOptions, composeFiles, loadFiles, type FileOptions } from '../input-files.ts';
+import {
+  addChipCommand,
+  addWritingOptions,
+  dryRunOption,
+  lengthOption,
+  offsetOption,
+  rangeOf,
+} from '../options.ts';
+import type { ChipOptions, RangeOptions } from '../options.ts';
+import { runAsking } from '../recovery.ts';
+import { jobOptions, withChip } from '../session.ts';
+import type { Terminal } from '../terminal.ts';
+import { amountValue, lengthValue } from '../values.ts';
+import { describeWrite, reportPlan, writeFields } from '../write-report.ts';
+
+type WriteFlags = ChipOptions & FileOptions & WriteOptions;
+
+interface EraseFlags extends ChipOptions, RangeOptions, WriteOptions {
+  read?: string;
+  readOffset?: Amount;
+  readLength?: Amount;
+}
+
+async function writeFiles(terminal: Terminal, names: string[], options: WriteFlags): Promise<void> {
+  const inputs = await loadFiles(names, options);
+  await withChip(terminal, options, async (chip) => {
+    const image = await composeFiles(terminal, inputs, options, chip.info);
+    const files = inputs.map(({ file }) => `${file.name} (${FORMAT_NAMES[file.format]})`).join(', ');
+    terminal.note(
+      `${files}: ${describeImage(image)}, for ${chip.info.part} with ${chip.info.pageSize}-byte pages.`,
+    );
+    if (options.dryRun) {
+      const { preview } = await prepareWrite(chip, image, jobOptions(terminal));
+      return reportPlan(terminal, chip, preview, options.unprotect);
+    }
+    const label = inputs.map(({ file }) => path.basename(file.name)).join(', ');
+    const result = await runAsking(terminal, chip, options, (allowed) =>
+      write(chip, image, { ...allowed, label }),
+    );
+    terminal.result(writeFields(chip, result), [describeWrite('Wrote', result), `SHA-256 ${result.sha256}`]);
+  });
+}
+
+function checkTogether(flags: string, ...values: unknown[]): void {
+  const given = values.filter((value) => value !== undefined).length;
+  if (given > 0 && given < values.length) throw usageError(`${flags} go together.`);
+}
+
+async function eraseRange(terminal: Terminal, options: EraseFlags): Promise<void> {
+  // A forgotten length must not mean "to the end of the chip".
+  checkTogether('--offset and --length', options.offset, options.length);
+  checkTogether(
+    '--read, --read-offset and --read-length',
+    options.read,
+    options.readOffset,
+    options.readLength,
+  );
+  const save = options.read === undefined ? undefined : await prepareDump(terminal, options.read);
+  await withChip(terminal, options, async (chip) => {
+    const range = rangeOf(chip, options);
+    if (options.dryRun) {
+      const { preview } = await prepareErase(chip, { ...jobOptions(terminal), ...range });
+      return reportPlan(terminal, chip, preview, options.unprotect);
+    }
+    if (!save) {
+      const result = await runAsking(terminal, chip, options, (allowed) =>
+        erase(chip, { ...allowed, ...range }),
+      );
+      return terminal.result(writeFields(chip, result), describeWrite('Erased', result));
+    }
+    const read = rangeOf(chip, { offset: options.readOffset, length: options.readLength });
+    const result = await runAsking(terminal, chip, options, (allowed) =>
+      eraseWhileReading(chip, { ...allowed, erase: range, read }),
+    );
+    // The erase is reported even if the file then cannot be saved.
+    terminal.result(writeFields(chip, result), describeWrite('Erased', result));
+    const saved = await save(result.data, read.offset);
+    terminal.result({ ...writeFields(chip, result), read: saved }, [
+      describeWrite('Erased', result),
+      `Read ${formatCount(saved.length, 'byte')} to ${saved.file}, verified.`,
+    ]);
+  });
+}
+
+export function addWriteCommands(program: Command, terminal: Terminal): void {
+  const writeCommand = addChipCommand(program, 'write <files...>', {
+    summary: 'write an image and verify it',
+    details:
+      'It takes raw binary, Intel HEX, S-record, TI-TXT, ELF and UF2. FILE@OFFSET gives a file its own offset. ' +
+      'Bytes that the files do not cover are kept, and the old contents are saved for "pageflip undo".',
+    examples: [
+      'write firmware.hex',
+      'write image.bin --port sim:AT45DB321D',
+      'write boot.bin app.bin@64K --dry-run',
+      'write app.elf --base 0x80000000 --unprotect',
+    ],
+  });
+  addFileOptions(addWritingOptions(writeCommand).addOption(dryRunOption())).action(
+    (names: string[], options: WriteFlags) => writeFiles(terminal, names, options),
+  );
+
+  const meanwhile = (flags: string, description: string): Option =>
+    new Option(flags, description).helpGroup('Reading while the erase is suspended (AT45 E parts):');
+  const eraseCommand = addChipCommand(program, 'erase', {
+    summary: 'erase the chip, or a range',
+    details: 'A range may start and end anywhere: the bytes around it are kept.',
+    examples: [
+      'erase',
+      'erase --offset 0x1000 --length 4K',
+      'erase --offset 1M --length 1M --read boot.bin --read-offset 0 --read-length 4K',
+    ],
+  })
+    .addOption(offsetOption())
+    .addOption(lengthOption('how much; it goes with --offset'));
+  addWritingOptions(eraseCommand)
+    .addOption(dryRunOption().conflicts('read'))
+    .addOption(meanwhile('--read <file>', 'where to save what is read'))
+    .addOption(
+      meanwhile('--read-offset <n>', 'where to read, in sectors that are not erased').argParser(amountValue),
+    )
+    .addOption(meanwhile('--read-length <n>', 'how much to read').argParser(lengthValue))
+    .action((options: EraseFlags) => eraseRange(terminal, options));
+}

@@ -1,0 +1,35 @@
+import { Option } from 'commander';
+import { describePermanent, FaultError, type ChipInfo, type PermanentRequest } from '../jobs/index.ts';
+import type { ChipOptions } from './options.ts';
+import { askLine } from './prompts.ts';
+import type { Terminal } from './terminal.ts';
+
+export interface PermanentFlags extends ChipOptions {
+  irreversible?: string;
+}
+
+export function irreversibleOption(): Option {
+  return new Option('--irreversible <part>', "confirm with the part's name, instead of typing it when asked");
+}
+
+export function requireFeature({ part }: ChipInfo, hasIt: boolean, what: string): void {
+  if (!hasIt) throw new FaultError({ kind: 'unsupported', what, on: part });
+}
+
+/** Says what can never be undone, and returns what the user gave. The engine decides whether that is enough. */
+export async function askConfirmation(
+  terminal: Terminal,
+  info: ChipInfo,
+  request: PermanentRequest,
+  { irreversible }: PermanentFlags,
+): Promise<string | undefined> {
+  terminal.note(describePermanent(info, request));
+  return irreversible ?? askLine(terminal, `This can never be undone. Type ${info.part} to go on:`);
+}
+
+export function reportEffect(terminal: Terminal, info: ChipInfo, effect: string): void {
+  terminal.result({ part: info.part, dryRun: true, effect }, [
+    effect,
+    'That was a dry run. Nothing was changed.',
+  ]);
+}

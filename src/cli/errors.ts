@@ -1,0 +1,89 @@
+import { getSystemErrorMap } from 'node:util';
+import { ImageError } from '../image/index.ts';
+import { aftermathOf } from '../jobs/index.ts';
+import { PageflipError } from '../library/api.ts';
+import { explain } from '../library/explain.ts';
+import { UDEV_RULE } from './page-folder.ts';
+
+export const EXIT = { done: 0, failed: 1, usage: 2 } as const;
+
+/** The `error` field of `--json`. */
+export interface Failure {
+  code: string;
+  message: string;
+  advice?: string;
+  chipState?: string;
+  file?: string;
+  line?: number;
+  page?: number;
+  offset?: number;
+  wanted?: number;
+  found?: number;
+  pages?: number[];
+  sectors?: string[];
+}
+
+/** A failure of the command line's own. */
+export function refusal(code: string, message: string, advice?: string): PageflipError {
+  return new PageflipError({ code, message, advice });
+}
+
+/** The words typed are wrong whatever the chip and the files hold. */
+export function usageError(message: string): PageflipError {
+  return refusal('usage', message);
+}
+
+/** "no such file or directory", without the code and the system call that Node puts round it. */
+export function systemReason(error: unknown): string {
+  const { errno = 0, message } = error as NodeJS.ErrnoException;
+  return getSystemErrorMap().get(errno)?.[1] ?? message;
+}
+
+export function fileFailure(verb: 'read' | 'write', name: string): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof PageflipError || error instanceof ImageError) throw error;
+    throw refusal('file', `Cannot ${verb} ${name}: ${systemReason(error)}.`);
+  };
+}
+
+/** The engine's advice suits the page too, so the words to type are added here. */
+const HOW_TO: Record<string, string> = {
+  'unknown-chip': 'Add --size N to read it anyway, or --chip PART if it is a known part.',
+  'unsteady-read': 'Try --clock 1M, or add --allow-unverified.',
+  'unfinished-job': 'Run "pageflip recover".',
+  'journal-mismatch': 'Add --force to go ahead anyway.',
+  'journal-failed': 'Set PAGEFLIP_STATE_DIR to keep the journal in another folder.',
+  unconfirmed: 'Add --irreversible with the name of the part.',
+  'no-bridge': '"pageflip ports" lists the ports, and --port sim:AT45DB321D needs no hardware.',
+  'several-bridges': 'Add --port with one of them.',
+  'port-missing': 'Check the name and the cable. "pageflip ports" lists the serial ports.',
+  'port-held': 'Close the page or the other program, and try again.',
+  'port-no-permission': `On Linux, join the dialout group, or copy ${UDEV_RULE} to /etc/udev/rules.d/ and plug the bridge in again.`,
+};
+
+export function describeFailure(error: unknown): Failure {
+  if (error instanceof ImageError) {
+    const { code, file, line } = error.problem;
+    return { code, message: error.message, file, line };
+  }
+  const { code, message, advice, chipState, fault } = explain(error);
+  const howTo = fault?.kind === 'protected' && fault.by === 'register' ? 'Add --unprotect.' : HOW_TO[code];
+  const recovery = aftermathOf(error)?.journalId && 'Run "pageflip recover", or the same command again.';
+  const failure = {
+    code,
+    message,
+    advice: [advice, howTo, recovery].filter(Boolean).join(' ') || undefined,
+    chipState,
+  };
+  switch (fault?.kind) {
+    case 'mismatch':
+      return { ...failure, page: fault.page, offset: fault.offset, wanted: fault.wanted, found: fault.found };
+    case 'protected':
+      return { ...failure, sectors: fault.sectors };
+    case 'unsteady-read':
+    case 'collateral':
+      return { ...failure, pages: fault.pages };
+    default:
+      return failure;
+  }
+}

@@ -1,0 +1,58 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import path from 'node:path';
+
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.md': 'text/plain; charset=utf-8',
+  '.json': 'application/json',
+  '.webmanifest': 'application/manifest+json',
+  '.svg': 'image/svg+xml',
+  '.png': 'image/png',
+  '.woff2': 'font/woff2',
+};
+/** Any other name means that some site has pointed its own DNS at this machine. */
+const LOOPBACK_HOST = /^(?:127\.0\.0\.1|localhost|\[::1\])(?::\d+)?$/i;
+
+async function readSite(
+  folder: string,
+  prefix = '/',
+  site = new Map<string, Buffer>(),
+): Promise<Map<string, Buffer>> {
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const file = path.join(folder, entry.name);
+    if (entry.isDirectory()) await readSite(file, `${prefix}${entry.name}/`, site);
+    else if (entry.isFile()) site.set(prefix + encodeURI(entry.name), await readFile(file));
+  }
+  return site;
+}
+
+function answer(
+  site: Map<string, Buffer>,
+  { method, url = '', headers }: IncomingMessage,
+  response: ServerResponse,
+): void {
+  const name = url.split('?')[0].replace(/\/$/, '/index.html');
+  const body = site.get(name);
+  if (!LOOPBACK_HOST.test(headers.host ?? '')) response.writeHead(403).end();
+  else if (method !== 'GET' && method !== 'HEAD') response.writeHead(405, { allow: 'GET, HEAD' }).end();
+  else if (!body) response.writeHead(404).end();
+  else {
+    response.writeHead(200, {
+      'content-type': CONTENT_TYPES[path.extname(name)] ?? 'application/octet-stream',
+      'content-length': body.length,
+      'cache-control': 'no-cache',
+      'x-content-type-options': 'nosniff',
+      'x-frame-options': 'DENY',
+    });
+    response.end(body);
+  }
+}
+
+/** The folder is read once, so no part of a request ever becomes a path on the disk. */
+export async function createStaticServer(folder: string): Promise<Server> {
+  const site = await readSite(folder);
+  return createServer((request, response) => answer(site, request, response));
+}

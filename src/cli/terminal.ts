@@ -1,0 +1,67 @@
+import { ProgressDisplay } from './progress.ts';
+
+export interface Output extends NodeJS.WritableStream {
+  isTTY?: boolean;
+  columns?: number;
+}
+
+/** All that a run takes from its process, so that a test can supply its own. */
+export interface Host {
+  stdin: NodeJS.ReadableStream & { isTTY?: boolean };
+  stdout: Output;
+  stderr: Output;
+  env: NodeJS.ProcessEnv;
+  /** Aborted by Ctrl-C. */
+  signal: AbortSignal;
+}
+
+/** File names, labels and a programmer's name are someone else's text, and must not steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\n\P{Cc}]/gu, '?');
+}
+
+/** Results go to stdout, and all else to stderr. */
+export class Terminal {
+  readonly progress: ProgressDisplay;
+  readonly #warnings = new Set<string>();
+  #result?: { fields: object; text: string };
+  /** Set while stdout carries a file. */
+  stdoutIsTaken = false;
+
+  constructor(
+    readonly host: Host,
+    readonly json: boolean,
+  ) {
+    this.progress = new ProgressDisplay(host.stderr, host.stderr.isTTY === true && host.env.TERM !== 'dumb');
+  }
+
+  get canAsk(): boolean {
+    return !this.json && this.host.stdin.isTTY === true && this.host.stderr.isTTY === true;
+  }
+
+  /** Held until `flush`, so that a command that also fails still prints one JSON object. */
+  result(fields: object, text: string | string[]): void {
+    this.#result = { fields, text: [text].flat().join('\n') };
+  }
+
+  flush(error?: object): void {
+    this.progress.clear();
+    if (!this.#result && !error) return;
+    const { fields, text = '' } = this.#result ?? {};
+    this.#result = undefined;
+    const warnings = this.#warnings.size > 0 ? [...this.#warnings] : undefined;
+    const shown = this.json ? JSON.stringify({ ...fields, warnings, error }) : printable(text);
+    if (shown) this.host[this.stdoutIsTaken ? 'stderr' : 'stdout'].write(`${shown}\n`);
+  }
+
+  note(text: string | string[]): void {
+    this.progress.clear();
+    this.host.stderr.write(`${printable([text].flat().join('\n'))}\n`);
+  }
+
+  /** Said once, and repeated in a JSON result. */
+  warn(text: string): void {
+    if (!this.#warnings.has(text)) this.note(`warning: ${text}`);
+    this.#warnings.add(text);
+  }
+}

@@ -1,0 +1,79 @@
+import { formatCount } from '../image/index.ts';
+import { FaultError, formatSectorList, type Chip, type Preview, type WriteResult } from '../jobs/index.ts';
+import { formatDuration, table } from './format.ts';
+import type { Terminal } from './terminal.ts';
+
+/** Named one by one, so that the engine can change without changing `--json`. */
+export function writeFields({ info }: Chip, result: WriteResult): object {
+  const { imageBytes, sha256, changedPages, retries, elapsedMs, undoId } = result;
+  return {
+    part: info.part,
+    verified: true,
+    imageBytes,
+    sha256,
+    changedPages,
+    retries,
+    elapsedMs: Math.round(elapsedMs),
+    undoId,
+  };
+}
+
+export function describeWrite(verb: string, { imageBytes, changedPages, elapsedMs }: WriteResult): string {
+  const changed =
+    changedPages === 0 ? 'no page had to change' : `${formatCount(changedPages, 'page')} changed`;
+  return `${verb} and verified ${formatCount(imageBytes, 'byte')} in ${formatDuration(elapsedMs)}: ${changed}.`;
+}
+
+/** Prints the plan, and then fails if the real run would be refused. */
+export function reportPlan(terminal: Terminal, { info }: Chip, preview: Preview, unprotect = false): void {
+  const {
+    imageBytes,
+    sha256,
+    changedPages,
+    unchangedPages,
+    keptBytes,
+    erases,
+    programs,
+    estimateMs,
+    protectedSectors,
+  } = preview;
+  const rows = table(
+    [
+      [
+        'Changes',
+        `${formatCount(changedPages, 'page')}; ${unchangedPages.toLocaleString('en-US')} already right`,
+      ],
+      ['Erases', erases.map(({ name, count }) => `${count} x ${name}`).join(', ') || 'none on their own'],
+      ['Programs', formatCount(programs, 'page')],
+      keptBytes && [
+        'Puts back',
+        `${formatCount(keptBytes, 'byte')} that share a page or block with the range`,
+      ],
+      protectedSectors.length && ['Protected', `sectors ${formatSectorList(protectedSectors)}`],
+      preview.liftsPowerUpProtection && ['Protected', 'since power-up; lifted and restored by itself'],
+      preview.resumes && ['Finishes', 'an earlier write of the same image'],
+      ['Takes', `about ${formatDuration(estimateMs)}`],
+    ],
+    '  ',
+  );
+  terminal.result(
+    {
+      part: info.part,
+      dryRun: true,
+      imageBytes,
+      sha256,
+      changedPages,
+      unchangedPages,
+      keptBytes,
+      erases,
+      programs,
+      estimateMs,
+      protectedSectors,
+    },
+    [`Plan for ${formatCount(imageBytes, 'byte')} on ${info.part}. Nothing was changed.`, ...rows],
+  );
+  if (preview.blocked) throw new FaultError(preview.blocked);
+  if (protectedSectors.length > 0 && !unprotect) {
+    throw new FaultError({ kind: 'protected', sectors: protectedSectors, by: 'register' });
+  }
+}

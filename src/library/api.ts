@@ -1,0 +1,93 @@
+// Everything that the package promises. This file imports nothing, so no internal type can leak through it.
+
+export interface Progress {
+  /** Such as `scanning`, `saving`, `writing`, `checking` or `reading`. The figures are of this phase. */
+  phase: string;
+  doneBytes: number;
+  totalBytes: number;
+}
+
+export interface JobOptions {
+  /** Stops the job at a page boundary. It then rejects with the code `stopped`. */
+  signal?: AbortSignal;
+  /** Called for every page written, so a display should throttle it. */
+  onProgress?(progress: Progress): void;
+  /** Something the user should know that did not stop the job, such as a retry or a 1.8 V part. */
+  onNotice?(message: string): void;
+}
+
+export interface IdentifyOptions extends JobOptions {
+  /** Names the part where detection cannot. */
+  part?: string;
+  /** Fixes the SPI clock instead of tuning it. */
+  clockHz?: number;
+}
+
+export interface ReadOptions extends JobOptions {
+  /** A byte offset in a dump. 0 by default. */
+  offset?: number;
+  /** To the end of the chip by default. */
+  length?: number;
+}
+
+export interface WriteOptions extends JobOptions {
+  /** A byte offset in a dump. 0 by default. */
+  offset?: number;
+  /** Allows a write to protected sectors. Protection is put back afterwards. */
+  unprotect?: boolean;
+}
+
+export interface Sector {
+  /** As the datasheet has it: `0a`, `0b`, `1`, and so on. */
+  name: string;
+  offset: number;
+  length: number;
+  /** `marked` is listed as protected while enforcement is off. `locked` is for good. */
+  state: 'open' | 'marked' | 'enforced' | 'locked' | 'indeterminate';
+}
+
+/** An identified chip. It runs one job at a time, and every failure is a `PageflipError`. */
+export interface Chip {
+  readonly part: string;
+  readonly pageSize: number;
+  readonly pageCount: number;
+  /** In bytes: the pages end to end. */
+  readonly size: number;
+  /** Resolves only if two passes agree. */
+  read(options?: ReadOptions): Promise<Uint8Array>;
+  /** Saves the old contents first, keeps every other byte, and resolves only once the chip is verified. */
+  write(data: Uint8Array, options?: WriteOptions): Promise<void>;
+  /** Deals with a write that was cut off. Resolves to false if there was none. */
+  recover(action: 'finish' | 'roll-back' | 'set-aside', options?: JobOptions): Promise<boolean>;
+  /** Every sector and its protection. */
+  sectors(options?: JobOptions): Promise<Sector[]>;
+  /** Protects exactly the named sectors, and resolves to every sector as read back. */
+  protect(names: readonly string[], options?: JobOptions): Promise<Sector[]>;
+}
+
+export interface Programmer {
+  /** Finds the chip. No byte of it changes. */
+  identify(options?: IdentifyOptions): Promise<Chip>;
+  /** Floats the pins and closes the port. */
+  close(): Promise<void>;
+}
+
+export class PageflipError extends Error {
+  /** For programs: `no-chip`, `protected`, `stopped` and so on. The message is for people, and may change. */
+  readonly code: string;
+  /** What to try. */
+  readonly advice?: string;
+  /** What a failed or stopped write left on the chip. */
+  readonly chipState?: string;
+
+  constructor(
+    facts: { code: string; message: string; advice?: string; chipState?: string },
+    cause?: unknown,
+  ) {
+    super(facts.message, { cause });
+    this.name = 'PageflipError';
+    this.code = facts.code;
+    this.advice = facts.advice;
+    this.chipState = facts.chipState;
+  }
+}

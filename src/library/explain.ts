@@ -1,0 +1,22 @@
+import { explainError, type Explanation } from '../jobs/index.ts';
+import { PortError } from '../transport/port-error.ts';
+import { PageflipError } from './api.ts';
+
+/** The engine's words, and those for a port, which the engine never sees. */
+export function explain(error: unknown): Explanation {
+  if (error instanceof PageflipError) {
+    const { code, message, advice, chipState } = error;
+    return { code, message, advice, chipState };
+  }
+  return error instanceof PortError
+    ? { code: `port-${error.problem}`, message: error.message }
+    : explainError(error);
+}
+
+export async function explained<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof PageflipError ? error : new PageflipError(explain(error), error);
+  }
+}

@@ -1,0 +1,46 @@
+import { randomBytes } from 'node:crypto';
+import { open, rename, rm } from 'node:fs/promises';
+import path from 'node:path';
+
+export const TEMPORARY_NAME = /^\.pageflip-[0-9a-f]+\.tmp$/;
+
+export function temporaryBeside(file: string): string {
+  return path.join(path.dirname(file), `.pageflip-${randomBytes(6).toString('hex')}.tmp`);
+}
+
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
+}
+
+/** A new name survives a power cut only once its folder is synced. Windows and some file systems cannot. */
+export async function syncFolder(folder: string): Promise<void> {
+  try {
+    const handle = await open(folder, 'r');
+    await handle.sync().finally(() => handle.close());
+  } catch (error) {
+    if (!['EACCES', 'EINVAL', 'EISDIR', 'ENOTSUP', 'EPERM'].includes(systemCode(error) ?? '')) throw error;
+  }
+}
+
+/** The file appears whole or not at all, and is on the disk when this resolves. */
+export async function writeAtomically(
+  file: string,
+  chunks: Iterable<Uint8Array>,
+  mode?: number,
+): Promise<void> {
+  const temporary = temporaryBeside(file);
+  const handle = await open(temporary, 'wx', mode);
+  try {
+    try {
+      for (const chunk of chunks) await handle.writeFile(chunk);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(temporary, file);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
+  }
+  await syncFolder(path.dirname(file));
+}

@@ -1,0 +1,66 @@
+import type { Pipe } from '../../bridge/pipe.ts';
+import type { Part } from '../../chips/parts.ts';
+import { badRequest } from '../../drivers/fault.ts';
+import type { ChipModel } from '../../sim/device.ts';
+import { listSerialPorts, openNodeSerial, type SerialPortListing } from '../../transport/node-serial.ts';
+import { openTcp } from '../../transport/tcp.ts';
+import { PageflipError } from '../api.ts';
+import { openSimulated, SIMULATED_PREFIX, simulatedPart } from '../simulated.ts';
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+export type Port =
+  { kind: 'serial'; path: string } | ({ kind: 'tcp' } & Address) | { kind: 'sim'; part: Part };
+
+/** `HOST:PORT`, with an IPv6 host in brackets. */
+export function parseAddress(text: string): Address | undefined {
+  const [, bracketed, plain, port] = /^(?:\[([\da-f:.]+)\]|([^:\s/]+)):(\d{1,5})$/i.exec(text) ?? [];
+  return port && Number(port) < 65_536 ? { host: bracketed ?? plain, port: Number(port) } : undefined;
+}
+
+export function parsePort(text: string): Port {
+  if (text === '') throw badRequest('A port is a serial device, tcp:HOST:PORT or sim:PART.');
+  if (text.startsWith(SIMULATED_PREFIX)) return { kind: 'sim', part: simulatedPart(text) };
+  if (!text.startsWith('tcp:')) return { kind: 'serial', path: text };
+  const address = parseAddress(text.slice('tcp:'.length));
+  if (!address?.port) throw badRequest('Write a TCP port like tcp:127.0.0.1:4000.');
+  return { kind: 'tcp', ...address };
+}
+
+export async function listPorts(): Promise<SerialPortListing[]> {
+  try {
+    return await listSerialPorts();
+  } catch (cause) {
+    const message = `The serial ports cannot be listed: ${(cause as Error).message}`;
+    throw new PageflipError({ code: 'port-failed', message, advice: 'Name the port instead.' }, cause);
+  }
+}
+
+/** Other serial devices are never tried: a probe's bytes could upset whatever they are. */
+export function onlyBridge(ports: readonly SerialPortListing[]): Port {
+  const paths = ports.filter(({ isBridge }) => isBridge).map(({ path }) => path);
+  if (paths.length === 1) return { kind: 'serial', path: paths[0] };
+  throw new PageflipError(
+    paths.length === 0
+      ? {
+          code: 'no-bridge',
+          message: 'No Pageflip bridge was found.',
+          advice: 'Plug one in, or name the port.',
+        }
+      : {
+          code: 'several-bridges',
+          message: `There are ${paths.length} bridges: ${paths.join(', ')}.`,
+          advice: 'Name the port.',
+        },
+  );
+}
+
+/** `model` is there for a simulated chip. */
+export async function openPort(port?: Port): Promise<{ pipe: Pipe; model?: ChipModel }> {
+  port ??= onlyBridge(await listPorts());
+  if (port.kind === 'sim') return openSimulated(port.part);
+  return { pipe: await (port.kind === 'tcp' ? openTcp(port.host, port.port) : openNodeSerial(port.path)) };
+}

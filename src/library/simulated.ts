@@ -1,0 +1,24 @@
+import type { Pipe } from '../bridge/pipe.ts';
+import { findPart, type Part } from '../chips/parts.ts';
+import { badRequest } from '../drivers/fault.ts';
+import type { ChipModel } from '../sim/device.ts';
+
+export const SIMULATED_PREFIX = 'sim:';
+
+export function simulatedPart(port: string): Part {
+  const name = port.slice(SIMULATED_PREFIX.length);
+  const part = findPart(name);
+  if (!part) throw badRequest(`There is no part named "${name}" to simulate. Try sim:AT45DB321D.`);
+  return part;
+}
+
+/** A blank chip that lasts as long as its pipe. The simulator is loaded only here, so real jobs never pay for it. */
+export async function openSimulated(part: Part): Promise<{ pipe: Pipe; model: ChipModel }> {
+  const [{ createChipModel }, { createSoftwareBridge }, { pacePipe }] = await Promise.all([
+    import('../sim/models.ts'),
+    import('../sim/programmers/software-bridge.ts'),
+    import('../sim/simulation.ts'),
+  ]);
+  const model = createChipModel(part);
+  return { pipe: pacePipe(createSoftwareBridge(model)), model };
+}
