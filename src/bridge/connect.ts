@@ -39,8 +39,11 @@ async function handshake(serprog: Serprog, { hostSteps }: OpenOptions): Promise<
   }
   const commandMap = await serprog.ask(COMMAND.queryCommandMap, 32);
   const has = (command: number): boolean => (commandMap[command >> 3] & (1 << (command & 7))) !== 0;
-  const query = async (command: number, answerBytes: number): Promise<Uint8Array | undefined> =>
-    has(command) ? serprog.ask(command, answerBytes).catch(allowRefusal) : undefined;
+  const query = async (command: number, answerBytes: number): Promise<Uint8Array | undefined> => {
+    const answer = has(command) ? await serprog.ask(command, answerBytes).catch(allowRefusal) : undefined;
+    serprog.checkNothingLeft();
+    return answer;
+  };
 
   const name = printable(await query(COMMAND.queryName, 16)) || 'serprog';
   // Another firmware may give 80h a meaning of its own.
@@ -65,7 +68,7 @@ async function handshake(serprog: Serprog, { hostSteps }: OpenOptions): Promise<
   const serialBuffer = await query(COMMAND.querySerialBuffer, 2);
   const windowBytes =
     serialBuffer && !serprog.opcodeAlone ? Math.min(readLittleEndian(serialBuffer), MAX_WINDOW_BYTES) : 0;
-  serprog.checkNothingLeft();
+  // A refused query has left the two ends in step.
   serprog.inStep = true;
   const info = { name, maxSendBytes, maxReceiveBytes, canSetClock: has(COMMAND.setClock) };
   return new PlainProgrammer(serprog, info, { has, windowBytes });

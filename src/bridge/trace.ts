@@ -114,10 +114,12 @@ class RecordingProgrammer implements Programmer {
   private watch(step: Step, run: TracedCall, index: number): Step {
     const line = traceStep(step, this.contents);
     this.lines.push(line);
+    const confirm = (steps: number): void =>
+      void (run.confirmedSteps = Math.max(run.confirmedSteps ?? 0, steps));
     if (step.kind === 'delay' || step.kind === 'pin') return step;
     if (step.kind === 'checkpoint') {
       const onReached = (): void => {
-        run.confirmedSteps = index + 1;
+        confirm(index + 1);
         step.onReached?.();
       };
       return { ...step, onReached };
@@ -126,14 +128,14 @@ class RecordingProgrammer implements Programmer {
       return {
         ...step,
         explain: (reason, status) => {
-          run.confirmedSteps = index;
+          confirm(index);
           run.failure = { reason, status };
           return step.explain(reason, status);
         },
       };
     }
     const onResult = (bytes: Uint8Array): void => {
-      run.confirmedSteps = index + 1;
+      confirm(index + 1);
       if (bytes.length > 0) line.result = traceResult(step, bytes, this.contents);
       step.onResult?.(bytes);
     };

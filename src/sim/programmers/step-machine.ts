@@ -50,7 +50,7 @@ export class StepMachine {
         break;
       case 'clock':
         port.serialHz = this.clockFor(step.hz);
-        this.onResult(Uint8Array.from(littleEndian(port.clockHz, 4)));
+        this.onResult(Uint8Array.from(littleEndian(port.serialHz, 4)));
         break;
       case 'bus':
         port.drive(step.bus);
