@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import type { SerialPort } from 'serialport';
 import type { Pipe } from '../bridge/pipe.ts';
 import { PortError, type PortProblem } from './port-error.ts';
@@ -44,6 +45,8 @@ export async function listSerialPorts(): Promise<SerialPortListing[]> {
 export async function openNodeSerial(path: string): Promise<Pipe> {
   let port: OpenPort;
   try {
+    if (process.platform !== 'win32' && !statSync(path).isCharacterDevice())
+      throw new Error('It is not a serial port.');
     port = await (await loadSerialPort()).binding.open({ path, baudRate: BAUD_RATE });
   } catch (error) {
     throw new PortError(serialProblem(error), path, error);
