@@ -1,0 +1,37 @@
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { EmulatedBridge } from '../sim/emulator/bridge.ts';
+import { loadFirmware } from '../sim/emulator/firmware-file.ts';
+import { FlashromRelay } from './flashrom-relay.ts';
+import { checkOutcome, type Setup, SPI_HZ } from './scenarios.ts';
+
+/** The same job through flashrom, on the same firmware, in emulated seconds. */
+export async function timeFlashrom(flashrom: string, setup: Setup): Promise<number> {
+  const { part, model, wanted, isDump } = setup;
+  const pipe = new EmulatedBridge(loadFirmware(), model).openSerial();
+  const relay = new FlashromRelay(pipe);
+  const folder = await mkdtemp(path.join(tmpdir(), 'pageflip-bench-'));
+  const server = createServer({ noDelay: true });
+  try {
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const file = path.join(folder, 'chip.bin');
+    if (!isDump) await writeFile(file, wanted);
+    const programmer = `serprog:ip=127.0.0.1:${(server.address() as AddressInfo).port},spispeed=${SPI_HZ}`;
+    await Promise.all([
+      once(server, 'connection').then(([socket]) => relay.serve(socket as Socket)),
+      // Without -c, flashrom's probe damages an AT45.
+      promisify(execFile)(flashrom, ['-p', programmer, '-c', part.name, isDump ? '-r' : '-w', file]),
+    ]);
+    checkOutcome(setup, await readFile(file));
+    if (relay.startMs === undefined) throw new Error('flashrom never read the chip.');
+    return (pipe.nowMs() - relay.startMs) / 1000;
+  } finally {
+    server.close();
+    await rm(folder, { recursive: true });
+  }
+}
