@@ -1,0 +1,122 @@
+<script lang="ts">
+  import type { BackupInfo } from '../../backups/index.ts';
+  import { MAX_NAME_LENGTH, MAX_NOTE_LENGTH } from '../../backups/record.ts';
+  import { formatSectorList } from '../../chips/sector-list.ts';
+  import ExportDialog from '../parts/ExportDialog.svelte';
+  import TextField from '../parts/TextField.svelte';
+  import { backups } from '../state/backups.svelte.ts';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import { inspector } from '../state/inspector.svelte.ts';
+  import { backupSource, CHIP_SOURCE } from '../inspect/sources.ts';
+
+  let { info }: { info: BackupInfo } = $props();
+  const id = $props.id();
+
+  // Only what was typed is saved, so that a rename here keeps a note written in another tab.
+  let typedText = $state<{ name?: string; note?: string }>({});
+  let exporting = $state(false);
+
+  async function save(event: SubmitEvent): Promise<void> {
+    event.preventDefault();
+    const text = { ...typedText };
+    if (await backups.change(() => engine.editBackup(info.id, text))) typedText = {};
+  }
+</script>
+
+<div class="details">
+  <form class="stack tight" onsubmit={save}>
+    <TextField
+      label="Name"
+      required
+      maxlength={MAX_NAME_LENGTH}
+      bind:value={() => typedText.name ?? info.name, (name) => (typedText.name = name)}
+    />
+    <div class="field">
+      <label for={id}>Note</label>
+      <textarea
+        {id}
+        rows="3"
+        maxlength={MAX_NOTE_LENGTH}
+        bind:value={() => typedText.note ?? info.note, (note) => (typedText.note = note)}></textarea>
+    </div>
+    <div><button disabled={Object.keys(typedText).length === 0}>Save</button></div>
+  </form>
+  <div class="stack">
+    <dl class="facts">
+      <dt>SHA-256</dt>
+      <dd class="mono">{info.sha256}</dd>
+      <dt>Dump</dt>
+      <dd>
+        {info.verified
+          ? 'Verified: two passes agreed'
+          : `Unverified. Unsteady pages: ${formatSectorList(info.unsteadyPages.map(String))}`}
+      </dd>
+      {#if info.protection}
+        <dt>Protected</dt>
+        <dd>{formatSectorList(info.protection.listed)}</dd>
+        <dt>Locked</dt>
+        <dd>{formatSectorList(info.protection.locked)}</dd>
+      {/if}
+    </dl>
+    <details class="small">
+      <summary>Registers and ids</summary>
+      <dl class="facts">
+        <dt>id</dt>
+        <dd class="mono">{info.chip.id || 'none'}</dd>
+        <dt>factory id</dt>
+        <dd class="mono">{info.chip.factoryId ?? 'none'}</dd>
+        {#each info.registers as { name, hex }, index (index)}
+          <dt>{name}</dt>
+          <dd class="mono">{hex}</dd>
+        {/each}
+      </dl>
+    </details>
+  </div>
+  <div class="row divided actions">
+    <button onclick={() => inspector.show(backupSource(info))}>Inspect</button>
+    <button disabled={!chip.ready} onclick={() => inspector.show(backupSource(info), CHIP_SOURCE)}>
+      Compare with chip
+    </button>
+    <button onclick={() => backups.download(info, 'with-metadata')}>Export with metadata</button>
+    <button onclick={() => (exporting = true)}>Other formats</button>
+    <button class="danger" onclick={() => backups.remove(info)}>Delete</button>
+  </div>
+</div>
+
+{#if exporting}
+  <ExportDialog
+    title="Download {info.name}"
+    pageSize={info.chip.pageSize}
+    onexport={(options) => backups.download(info, options)}
+    onclose={() => (exporting = false)}
+  />
+{/if}
+
+<style>
+  .details {
+    display: grid;
+    grid-template-columns: minmax(0, 2fr) minmax(0, 3fr);
+    gap: 1rem 1.75rem;
+    padding: 1rem;
+    border-radius: var(--radius-small);
+    background: var(--sunken);
+  }
+  details dl {
+    margin-top: 0.5rem;
+  }
+  textarea {
+    resize: vertical;
+  }
+  .actions {
+    grid-column: 1 / -1;
+  }
+  .danger {
+    margin-left: auto;
+  }
+  @media (width < 48rem) {
+    .details {
+      grid-template-columns: minmax(0, 1fr);
+    }
+  }
+</style>

@@ -1,0 +1,63 @@
+<script lang="ts">
+  import type { BackupInfo } from '../../backups/index.ts';
+  import { chipTitle, dateAndTime, roughSize } from '../format.ts';
+  import Icon from '../parts/Icon.svelte';
+  import { backups } from '../state/backups.svelte.ts';
+  import { chip } from '../state/chip.svelte.ts';
+  import BackupDetails from './BackupDetails.svelte';
+
+  let { info }: { info: BackupInfo } = $props();
+  let open = $state(false);
+</script>
+
+<li class="stack" aria-label={info.name}>
+  <div class="row">
+    <div class="words">
+      <p>
+        <strong class="user-text">{info.name}</strong>
+        {#if info.simulated}<span class="badge simulated">Simulated</span>{/if}
+        {#if !info.verified}<span class="badge warn">Unverified</span>{/if}
+      </p>
+      <p class="muted small">
+        {dateAndTime(info.createdAt)} · {chipTitle(info.chip)} · {roughSize(
+          info.chip.pageSize * info.chip.pageCount,
+        )}
+      </p>
+      {#if info.note && !open}<p class="small note">{info.note}</p>{/if}
+    </div>
+    <div class="row">
+      <button onclick={() => backups.download(info)}>Download</button>
+      <button disabled={!chip.ready} onclick={() => backups.checkRestore(info)}>Restore</button>
+      <button class="quiet more" aria-expanded={open} onclick={() => (open = !open)}>
+        Details<Icon name="chevron" size={14} />
+      </button>
+    </div>
+  </div>
+  {#if open}<BackupDetails {info} />{/if}
+</li>
+
+<style>
+  li {
+    max-width: none;
+    padding-block: 0.75rem;
+    border-top: 1px solid var(--line);
+  }
+  .words {
+    flex: 1 1 18rem;
+    min-width: 0;
+  }
+  .badge {
+    margin-left: 0.25rem;
+  }
+  .note {
+    overflow: hidden;
+    text-overflow: ellipsis;
+    white-space: nowrap;
+  }
+  .more :global(svg) {
+    rotate: 90deg;
+  }
+  [aria-expanded='true'] :global(svg) {
+    rotate: -90deg;
+  }
+</style>

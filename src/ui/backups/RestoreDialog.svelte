@@ -1,0 +1,44 @@
+<script lang="ts">
+  import type { BackupInfo, RestoreCheck } from '../../backups/index.ts';
+  import { formatSectorList } from '../../chips/sector-list.ts';
+  import Callout from '../parts/Callout.svelte';
+  import Dialog from '../parts/Dialog.svelte';
+  import { backups } from '../state/backups.svelte.ts';
+
+  let { info, check }: { info: BackupInfo; check: RestoreCheck } = $props();
+  let withProtection = $state(false);
+
+  const needsLayout = $derived(check.blocked?.kind === 'other-page-size');
+  const action = $derived(
+    needsLayout ? 'Choose a page layout' : check.blocked ? undefined : 'Preview the restore',
+  );
+
+  function proceed(): void {
+    if (needsLayout) void backups.restoreWithLayout(info.id);
+    else backups.restore(info, withProtection ? check.protectionToRestore : undefined);
+    // Going on changes the tab, which removes the dialog before it can report that it closed.
+    backups.restoring = undefined;
+  }
+</script>
+
+<Dialog
+  title="Restore {info.name}"
+  {action}
+  onsubmit={proceed}
+  onclose={() => (backups.restoring = undefined)}
+>
+  {#if check.blocked}
+    <Callout tone={needsLayout ? 'warn' : 'danger'} title={check.blocked.message} />
+  {:else}
+    <p>
+      The backup matches its SHA-256 and fits this chip. You will see a preview before anything is written.
+    </p>
+  {/if}
+  {#each check.warnings as { kind, message } (kind)}<Callout tone="warn" title={message} />{/each}
+  {#if check.protectionToRestore}
+    <label class="choice">
+      <input type="checkbox" bind:checked={withProtection} />
+      Also restore protection (protected sectors: {formatSectorList(check.protectionToRestore)})
+    </label>
+  {/if}
+</Dialog>

@@ -1,0 +1,44 @@
+<script lang="ts">
+  import Empty from '../parts/Empty.svelte';
+  import FileButton from '../parts/FileButton.svelte';
+  import { draft } from '../state/draft.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import { link } from '../state/link.svelte.ts';
+  import { tabs } from '../state/tabs.svelte.ts';
+</script>
+
+<section class="card zone" aria-label="Files to write">
+  <Empty icon="file" title={draft.reading > 0 ? 'Reading the file' : 'Drop an image here'}>
+    <p class="muted">You will see what it changes before anything is written.</p>
+    <div class="row">
+      <FileButton label="Choose files" multiple onfiles={(files) => draft.addFiles(files)} />
+      {#if link.simulated}<button onclick={() => draft.add(() => engine.addSampleFile())}>
+          Use a sample image
+        </button>{/if}
+    </div>
+    <p class="muted small">
+      Binary, Intel HEX, S-record, TI-TXT, ELF or UF2. Files never leave this computer.
+    </p>
+  </Empty>
+</section>
+
+{#if !link.programmer}
+  <p class="muted small first">
+    First time? You need a Raspberry Pi Pico and a few wires.
+    <button class="link" onclick={() => tabs.open('setup')}>Set up a bridge</button>
+  </p>
+{/if}
+
+<style>
+  .zone {
+    border: 1px dashed var(--line-strong);
+  }
+  .row {
+    justify-content: center;
+    margin-block: 0.625rem;
+  }
+  .first {
+    margin-inline: auto;
+    text-align: center;
+  }
+</style>

@@ -1,0 +1,105 @@
+<script lang="ts">
+  import FileButton from '../parts/FileButton.svelte';
+  import Icon from '../parts/Icon.svelte';
+  import SelectField from '../parts/SelectField.svelte';
+  import TextField from '../parts/TextField.svelte';
+  import { draft } from '../state/draft.svelte.ts';
+
+  const FILLS = [
+    ['nothing', 'Keep what is on the chip'],
+    ['gaps', 'Fill the gaps within the image'],
+    ['chip', 'Fill the rest of the chip'],
+  ] as const;
+
+  const id = $props.id();
+  let optionsOpen = $state(false);
+  const showOptions = $derived(
+    optionsOpen || draft.fillOver !== 'nothing' || draft.rows.some((row) => row.reverseBits),
+  );
+</script>
+
+<section class="card stack files" aria-label="Files to write">
+  {#each draft.rows as row (row.file.id)}
+    <div class="file" role="group" aria-labelledby="{id}-{row.file.id}">
+      <span class="muted icon"><Icon name="file" size={22} /></span>
+      <div class="name">
+        <p id="{id}-{row.file.id}" class="user-text"><strong>{row.file.name}</strong></p>
+        <p class="muted small">{row.file.description}</p>
+        {#if row.choices.labels.length > 0}
+          <p class="small">
+            {row.choices.labels.join('. ')}.
+            <button class="link" onclick={() => row.askAgain()}>Choose again</button>
+          </p>
+        {/if}
+        {#if showOptions}
+          <label class="choice">
+            <input type="checkbox" bind:checked={row.reverseBits} />Reverse the bits in each byte
+          </label>
+        {/if}
+      </div>
+      <div class="offset">
+        <TextField
+          label="Offset"
+          mono
+          bind:value={row.offsetText}
+          error={row.offset.error}
+          title="4096, 0x1000, 1000h, 4K, or p8 for page 8"
+        />
+      </div>
+      <button class="quiet remove" aria-label="Remove {row.file.name}" onclick={() => draft.remove(row)}>
+        <Icon name="close" size={16} />
+      </button>
+    </div>
+  {/each}
+  {#if showOptions}
+    <div class="row fields divided">
+      <SelectField label="Where the files have no data" options={FILLS} bind:value={draft.fillOver} />
+      {#if draft.fillOver !== 'nothing'}
+        <TextField label="Fill byte" mono bind:value={draft.fillText} error={draft.fillByte.error} />
+      {/if}
+    </div>
+  {/if}
+  <div class="row">
+    <FileButton label="Add files" multiple onfiles={(files) => draft.addFiles(files)} />
+    {#if !showOptions}<button class="quiet" onclick={() => (optionsOpen = true)}>More options</button>{/if}
+  </div>
+</section>
+
+<style>
+  .files {
+    gap: 0.75rem;
+    padding-block: 1rem;
+  }
+  .file {
+    display: grid;
+    grid-template-columns: auto minmax(0, 1fr) 11rem auto;
+    align-items: start;
+    gap: 0.25rem 0.625rem;
+  }
+  .file + .file {
+    padding-top: 0.75rem;
+    border-top: 1px solid var(--line);
+  }
+  .icon {
+    padding-top: 0.625rem;
+  }
+  .choice {
+    margin-top: 0.375rem;
+  }
+  .offset :global(.field) {
+    grid-template-columns: auto minmax(0, 1fr);
+    align-items: center;
+    column-gap: 0.5rem;
+  }
+  .offset :global(.error-text) {
+    grid-column: 1 / -1;
+  }
+  @media (width < 40rem) {
+    .file {
+      grid-template-columns: auto minmax(0, 1fr) auto;
+    }
+    .offset {
+      grid-area: 2 / 2;
+    }
+  }
+</style>

@@ -1,0 +1,81 @@
+<script lang="ts">
+  import { count, duration } from '../format.ts';
+  import Icon from '../parts/Icon.svelte';
+  import MessageView from '../parts/MessageView.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { draft } from '../state/draft.svelte.ts';
+  import { problemMessage } from '../state/messages.svelte.ts';
+  import { writing, type Run } from '../state/writing.svelte.ts';
+
+  let { run, result }: { run: Run; result: NonNullable<Run['result']> } = $props();
+
+  const written = $derived(result.ok ? result.value : undefined);
+  const undoPoint = $derived(chip.history.undoPoints.find(({ id }) => id === written?.undoId));
+  const fault = $derived(result.ok ? undefined : result.problem.fault);
+
+  async function writeAnother(): Promise<void> {
+    await chip.identify();
+    writing.dismiss();
+  }
+
+  function done(): void {
+    if (run.usedFiles) draft.clearFiles();
+    writing.dismiss();
+  }
+</script>
+
+{#if result.ok}
+  <p class="headline good" role="status"><Icon name="good" size={26} />{run.success}</p>
+  {#if written}
+    <dl class="facts">
+      <dt>Image</dt>
+      <dd>{count(written.imageBytes, 'byte')}</dd>
+      <dt>Changed</dt>
+      <dd>{count(written.changedPages, 'page')}</dd>
+      <dt>Time</dt>
+      <dd>{duration(written.elapsedMs)}</dd>
+      {#if written.retries > 0}<dt>Retries</dt>
+        <dd>{written.retries}</dd>{/if}
+      <dt>SHA-256</dt>
+      <dd class="mono hash">{written.sha256}</dd>
+    </dl>
+  {/if}
+  <div class="row">
+    <button class="primary" onclick={done}>Done</button>
+    {#if undoPoint}
+      <button disabled={!chip.ready} onclick={() => writing.undo(undoPoint)}>
+        <Icon name="undo" size={16} />Undo
+      </button>
+    {/if}
+    {#if run.usedFiles}<button class="quiet" disabled={!chip.ready} onclick={writeAnother}>
+        Next chip
+      </button>{/if}
+  </div>
+{:else}
+  <MessageView message={problemMessage(result.problem)} />
+  <div class="row">
+    {#if run.insist && fault?.kind === 'journal-mismatch'}
+      <button class="danger" disabled={!chip.ready} onclick={() => run.insist?.({ force: true })}>
+        Overwrite anyway
+      </button>
+    {:else if run.insist && fault?.kind === 'protected' && fault.by === 'register'}
+      <button disabled={!chip.ready} onclick={() => run.insist?.({ unprotect: true })}>
+        Unprotect and go on
+      </button>
+    {/if}
+    <button onclick={() => writing.dismiss()}>Back</button>
+  </div>
+{/if}
+
+<style>
+  .good {
+    display: flex;
+    align-items: center;
+    gap: 0.375rem;
+    color: var(--good);
+  }
+  .hash {
+    max-width: 22.5ch;
+    user-select: all;
+  }
+</style>

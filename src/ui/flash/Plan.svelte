@@ -1,0 +1,96 @@
+<script lang="ts">
+  import { formatSectorList } from '../../chips/sector-list.ts';
+  import { count, duration } from '../format.ts';
+  import Callout from '../parts/Callout.svelte';
+  import MessageView from '../parts/MessageView.svelte';
+  import { draft } from '../state/draft.svelte.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { problemMessage } from '../state/messages.svelte.ts';
+  import { preview } from '../state/preview.svelte.ts';
+  import { writing } from '../state/writing.svelte.ts';
+  import type { PlannedWrite } from '../worker/writes.ts';
+  import MapAndFacts from './MapAndFacts.svelte';
+  import { MARK } from './page-marks.ts';
+  import PageMap from './PageMap.svelte';
+
+  let { plan, pageSize }: { plan: PlannedWrite; pageSize: number } = $props();
+  let unprotect = $state(false);
+
+  const facts = $derived(plan.preview);
+  const verb = $derived(draft.task?.verb ?? 'Write');
+  const asksFirst = $derived(facts.protectedSectors.length > 0 && !plan.blocked);
+  const steps = $derived(
+    [
+      ...facts.erases.map((erase) => count(erase.count, `${erase.name} erase`)),
+      facts.programs > 0 && count(facts.programs, 'page program'),
+    ].filter(Boolean),
+  );
+  const legend = $derived({
+    changed: 'Changes',
+    ...(plan.marks.includes(MARK.rewritten) && { rewritten: 'Erased and put back' }),
+    same: 'Already right',
+    untouched: 'Left alone',
+  });
+</script>
+
+{#each plan.warnings as { kind, message, source }, index (index)}
+  {@const row = draft.rows[source]}
+  <Callout tone="warn" title={row.file.name}>
+    <p>{message}</p>
+    {#if kind === 'sync-word-reversed'}
+      <div><button onclick={() => (row.reverseBits = !row.reverseBits)}>Reverse the bits</button></div>
+    {/if}
+  </Callout>
+{/each}
+{#if plan.blocked}<MessageView message={problemMessage(plan.blocked)} />{/if}
+{#if facts.resumes}<Callout title="This finishes the write that was interrupted." />{/if}
+
+<MapAndFacts>
+  {#snippet map()}<PageMap marks={plan.marks} {pageSize} {legend} />{/snippet}
+  <p class="headline">
+    {facts.changedPages === 0 ? 'Nothing will change' : `${count(facts.changedPages, 'page')} will change`}
+  </p>
+  <dl class="facts">
+    <dt>{verb === 'Erase' ? 'Range' : 'Image'}</dt>
+    <dd>{count(facts.imageBytes, 'byte')}</dd>
+    <dt>Already right</dt>
+    <dd>{count(facts.unchangedPages, 'page')}</dd>
+    <dt>Kept</dt>
+    <dd>
+      {count(plan.marks.length * pageSize - facts.imageBytes, 'byte')}{#if facts.keptBytes > 0}, of which {facts.keptBytes.toLocaleString(
+          'en-US',
+        )} are erased and put back{/if}
+    </dd>
+    <dt>Steps</dt>
+    <dd>{steps.join(', ') || 'Only a check'}</dd>
+    <dt>Protection</dt>
+    <dd>
+      {#if plan.blocked || asksFirst}In the way{:else if facts.liftsPowerUpProtection}Power-up protection is
+        lifted, then restored{:else}None in the way{/if}
+    </dd>
+    <dt>Time</dt>
+    <dd>About {duration(facts.estimateMs)}</dd>
+  </dl>
+  {#if asksFirst}
+    <Callout tone="warn" title="Protected sectors in the way: {formatSectorList(facts.protectedSectors)}">
+      <label class="choice">
+        <input type="checkbox" bind:checked={unprotect} />Unprotect them for this write, and protect them
+        again afterwards
+      </label>
+    </Callout>
+  {/if}
+  <div class="row">
+    <button
+      class="primary"
+      class:danger={verb === 'Erase'}
+      disabled={job.busy || plan.blocked !== undefined || (asksFirst && !unprotect)}
+      onclick={() => writing.write(plan, unprotect)}
+    >
+      {verb}
+    </button>
+    {#if verb !== 'Erase'}<button disabled={job.busy} onclick={() => preview.verify()}>
+        Verify only
+      </button>{/if}
+  </div>
+  <p class="muted small">The old pages are saved first, so you can undo this.</p>
+</MapAndFacts>

@@ -1,0 +1,49 @@
+<script lang="ts">
+  import Callout from '../parts/Callout.svelte';
+  import MessageView from '../parts/MessageView.svelte';
+  import JobLine from '../shell/JobLine.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { draft } from '../state/draft.svelte.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { problemMessage } from '../state/messages.svelte.ts';
+  import { preview } from '../state/preview.svelte.ts';
+  import Plan from './Plan.svelte';
+
+  const result = $derived(preview.result);
+</script>
+
+<section class="card stack" aria-label="Preview">
+  <div class="row spread">
+    <h2>Preview</h2>
+    <p class="muted small">Nothing has been written yet.</p>
+  </div>
+  {#if !chip.info}
+    <p class="muted">Connect a chip to see what this would change.</p>
+  {:else if preview.running}
+    <JobLine />
+  {:else if !result}
+    <p class="muted">{job.busy ? 'Waiting for the running job.' : 'About to compare with the chip.'}</p>
+  {:else if !result.ok}
+    <MessageView message={problemMessage(result.problem)}>
+      <button disabled={job.busy} onclick={() => preview.make()}>Preview again</button>
+    </MessageView>
+  {:else if result.value.kind === 'question'}
+    {@const { source, question } = result.value}
+    {@const row = draft.rows[source]}
+    <Callout title="{row.file.name}{question.line ? `, line ${question.line},` : ''} needs a decision">
+      <p>{question.message}</p>
+      {#each question.choices as { label, answer } (label)}
+        <button class="answer" onclick={() => row.answer(answer, label)}>{label}</button>
+      {/each}
+    </Callout>
+  {:else}
+    {#key result}<Plan plan={result.value} pageSize={chip.info.pageSize} />{/key}
+  {/if}
+</section>
+
+<style>
+  .answer {
+    justify-self: start;
+    text-align: left;
+  }
+</style>

@@ -1,0 +1,43 @@
+<script lang="ts">
+  import { job } from '../state/job.svelte.ts';
+  import { writing, type Run } from '../state/writing.svelte.ts';
+  import LiveFacts from './LiveFacts.svelte';
+  import MapAndFacts from './MapAndFacts.svelte';
+  import Outcome from './Outcome.svelte';
+  import PageMap from './PageMap.svelte';
+
+  let { run }: { run: Run } = $props();
+
+  const legend = $derived({
+    written: 'Written',
+    ...(!run.result?.ok && { erased: 'Erased', changed: 'To do' }),
+    same: 'Already right',
+    untouched: 'Left alone',
+  });
+  const active = $derived(!run.result && job.progress?.phase === 'writing' ? writing.lastTouched : undefined);
+</script>
+
+<!-- The button that started this is gone, so the keyboard's place moves here. -->
+<section class="card stack" aria-label="Write" tabindex="-1" {@attach (card) => card.focus()}>
+  <div class="row spread">
+    <h2 class="user-text">{run.title}</h2>
+    {#if run.simulated}<span class="badge simulated">Simulated chip</span>{/if}
+  </div>
+  <MapAndFacts>
+    {#snippet map()}
+      <PageMap marks={writing.marks} pageSize={run.pageSize} {legend} activePage={active?.firstPage} />
+    {/snippet}
+    {#if run.result}
+      <Outcome {run} result={run.result} />
+    {:else}
+      <LiveFacts buffers={run.buffers} {active} />
+    {/if}
+    {#each run.notices ?? job.notices as notice (notice)}<p class="small muted">{notice}</p>{/each}
+  </MapAndFacts>
+</section>
+
+<style>
+  section:focus-visible {
+    outline: none;
+  }
+</style>

@@ -1,0 +1,23 @@
+<script lang="ts">
+  import { formatSectorList } from '../../chips/sector-list.ts';
+  import { draft, type Task } from '../state/draft.svelte.ts';
+
+  let { task }: { task: Task } = $props();
+</script>
+
+<section class="card row spread" aria-label="What to write">
+  <div>
+    <p class="user-text"><strong>{task.verb} {task.title}</strong></p>
+    <p class="muted small">{task.detail}</p>
+    {#if task.protectAfter}<p class="muted small">
+        Protected sectors afterwards: {formatSectorList(task.protectAfter)}
+      </p>{/if}
+  </div>
+  <button onclick={() => draft.start(undefined)}>Cancel</button>
+</section>
+
+<style>
+  section {
+    padding-block: 1rem;
+  }
+</style>

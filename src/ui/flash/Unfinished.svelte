@@ -1,0 +1,49 @@
+<script lang="ts">
+  import type { JournalSummary } from '../../jobs/journal.ts';
+  import { dateAndTime } from '../format.ts';
+  import Callout from '../parts/Callout.svelte';
+  import Dialog from '../parts/Dialog.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import { writing } from '../state/writing.svelte.ts';
+
+  let { entry }: { entry: JournalSummary } = $props();
+  let confirming = $state(false);
+
+  async function setAside(): Promise<void> {
+    const { id } = entry;
+    await chip.change('Setting the write aside', async () => {
+      await engine.recoverWrite(id, 'set-aside', {});
+      return { tone: 'info', title: 'The unfinished write was set aside.' };
+    });
+  }
+</script>
+
+<Callout tone="warn" title="A write to this chip did not finish.">
+  <p>
+    <span class="user-text">{entry.label}</span>, started {dateAndTime(entry.startedAt)}. Both the old and the
+    new contents are saved.
+  </p>
+  <div class="row">
+    <button class="primary" disabled={!chip.ready} onclick={() => writing.recover(entry, 'finish')}>
+      Finish the write
+    </button>
+    <button disabled={!chip.ready} onclick={() => writing.recover(entry, 'roll-back')}>Roll back</button>
+    <button class="quiet" disabled={!chip.ready} onclick={() => (confirming = true)}>Set aside</button>
+  </div>
+</Callout>
+
+{#if confirming}
+  <Dialog
+    title="Leave the chip as it is?"
+    action="Set it aside"
+    danger
+    onsubmit={setAside}
+    onclose={() => (confirming = false)}
+  >
+    <p>
+      The chip may be half written. The saved pages move to Earlier writes, where later writes will push them
+      out, and they may be the only copy of some bytes.
+    </p>
+  </Dialog>
+{/if}

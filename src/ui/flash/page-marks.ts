@@ -1,0 +1,24 @@
+/** What a page shows on the map. Where a cell holds several pages, the highest mark wins. */
+export const MARK = { untouched: 0, same: 1, written: 2, rewritten: 3, changed: 4, erased: 5 } as const;
+export type Mark = keyof typeof MARK;
+
+export interface MapLayout {
+  columns: number;
+  rows: number;
+  pagesPerCell: number;
+}
+
+export function layoutMap(pageCount: number, narrow: boolean): MapLayout {
+  const [columns, maxRows] = narrow ? [32, 16] : [64, 32];
+  const pagesPerCell = 2 ** Math.max(0, Math.ceil(Math.log2(pageCount / (columns * maxRows))));
+  return { columns, rows: Math.ceil(pageCount / pagesPerCell / columns), pagesPerCell };
+}
+
+export function cellMarks(pages: Uint8Array, pagesPerCell: number): Uint8Array {
+  const cells = new Uint8Array(Math.ceil(pages.length / pagesPerCell));
+  for (let page = 0; page < pages.length; page++) {
+    const cell = Math.floor(page / pagesPerCell);
+    if (pages[page] > cells[cell]) cells[cell] = pages[page];
+  }
+  return cells;
+}

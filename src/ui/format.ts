@@ -1,0 +1,43 @@
+import { formatCount as count, hexDigits } from '../image/words.ts';
+
+export { count, hexDigits };
+
+const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+
+export function roughSize(bytes: number): string {
+  if (bytes < 1000) return count(Math.round(bytes), 'byte');
+  const [unit, scale] = bytes < 999_500 ? ['kB', 1e3] : bytes < 999_500_000 ? ['MB', 1e6] : ['GB', 1e9];
+  return `${Number((bytes / scale).toPrecision(3))} ${unit}`;
+}
+
+export function duration(ms: number): string {
+  if (ms < 9950) return `${(Math.max(ms, 100) / 1000).toFixed(1)} s`;
+  const seconds = Math.round(ms / 1000);
+  return seconds < 60 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+export function megahertz(hz: number): string {
+  return `${Number((hz / 1e6).toFixed(2))} MHz`;
+}
+
+export function address(offset: number): string {
+  return `0x${hexDigits(offset, 6)}`;
+}
+
+/** `end` is exclusive; the text names the last byte. */
+export function addressRange(start: number, end: number): string {
+  return `${address(start)}–${address(end - 1)}`;
+}
+
+export function hexBytes(bytes: Iterable<number>): string {
+  return Array.from(bytes, (byte) => hexDigits(byte, 2)).join(' ');
+}
+
+export function dateAndTime(iso: string): string {
+  const date = new Date(iso);
+  return Number.isNaN(date.getTime()) ? iso : DATE.format(date);
+}
+
+export function chipTitle({ part, pageSize }: { part: string; pageSize: number }): string {
+  return `${part}, ${pageSize}-byte pages`;
+}

@@ -1,0 +1,24 @@
+<script lang="ts">
+  import { count } from '../format.ts';
+  import Callout from '../parts/Callout.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { inspector } from '../state/inspector.svelte.ts';
+
+  const isChip = $derived(inspector.shown?.source.kind === 'chip');
+</script>
+
+{#if inspector.editedBytes > 0}
+  <Callout tone="warn" title="{count(inspector.editedBytes, 'byte')} edited, only in this view.">
+    {#if !isChip}
+      <p>The original is never changed. Export to keep the edits.</p>
+    {:else if inspector.isStale(inspector.shown)}
+      <p>The chip may have changed since it was read. Only the edited bytes are written.</p>
+    {/if}
+    <div class="row">
+      {#if isChip}<button class="primary" disabled={!chip.ready} onclick={() => inspector.writeEdits()}>
+          Write edits to the chip
+        </button>{/if}
+      <button onclick={() => inspector.discardEdits()}>Discard edits</button>
+    </div>
+  </Callout>
+{/if}

@@ -1,0 +1,50 @@
+<script lang="ts">
+  import { backups } from '../state/backups.svelte.ts';
+  import { chip } from '../state/chip.svelte.ts';
+  import { files } from '../state/files.svelte.ts';
+  import { inspector, type Labelled } from '../state/inspector.svelte.ts';
+  import type { Side } from '../worker/documents.ts';
+  import { backupSource, CHIP_SOURCE, fileSources } from './sources.ts';
+
+  let { side, label }: { side: Side; label: string } = $props();
+  const id = $props.id();
+
+  const keyOf = (entry: Labelled | undefined): string => (entry ? JSON.stringify(entry.source) : '');
+  const current = $derived(inspector[side]);
+  const groups = $derived({
+    Chip: chip.info ? [CHIP_SOURCE] : [],
+    Files: files.open.flatMap(fileSources),
+    Backups: backups.all.map(backupSource),
+  });
+  const offered = $derived(Object.values(groups).flat());
+
+  async function chosen({ currentTarget: select }: { currentTarget: HTMLSelectElement }): Promise<void> {
+    const entry = offered.find((each) => keyOf(each) === select.value);
+    if (entry) await inspector.open(side, entry);
+    else if (side === 'compared' && select.value === '') await inspector.closeCompared();
+    // If it did not open, the list goes back to what is on show.
+    select.value = keyOf(current);
+  }
+</script>
+
+<div class="field">
+  <label for={id}>{label}</label>
+  <select {id} value={keyOf(current)} onchange={chosen}>
+    <option value="" disabled={side === 'shown'}>{side === 'shown' ? 'Choose…' : 'Nothing'}</option>
+    {#if current && !offered.some((entry) => keyOf(entry) === keyOf(current))}
+      <option value={keyOf(current)}>{current.label}</option>
+    {/if}
+    {#each Object.entries(groups).filter(([, entries]) => entries.length > 0) as [group, entries] (group)}
+      <optgroup label={group}>
+        {#each entries as entry (keyOf(entry))}<option value={keyOf(entry)}>{entry.label}</option>{/each}
+      </optgroup>
+    {/each}
+  </select>
+</div>
+
+<style>
+  .field {
+    flex: 1 1 14rem;
+    min-width: 0;
+  }
+</style>

@@ -1,0 +1,51 @@
+<script lang="ts">
+  import type { Snippet } from 'svelte';
+
+  interface Props {
+    title: string;
+    /** The label of the button that submits. Without one the dialog only informs. */
+    action?: string;
+    ready?: boolean;
+    danger?: boolean;
+    onsubmit?: () => void;
+    onclose: () => void;
+    children: Snippet;
+  }
+  let { title, action, ready = true, danger = false, onsubmit, onclose, children }: Props = $props();
+  const id = $props.id();
+  let dialog: HTMLDialogElement;
+
+  $effect(() => dialog.showModal());
+
+  function submit(event: SubmitEvent): void {
+    event.preventDefault();
+    if (!ready) return;
+    onsubmit?.();
+    dialog.close();
+  }
+</script>
+
+<dialog class="card" bind:this={dialog} aria-labelledby={id} {onclose}>
+  <form class="stack" onsubmit={submit}>
+    <h2 {id} class="user-text">{title}</h2>
+    {@render children()}
+    <div class="row actions">
+      <button type="button" onclick={() => dialog.close()}>{action ? 'Cancel' : 'Close'}</button>
+      {#if action}<button class="primary" class:danger disabled={!ready}>{action}</button>{/if}
+    </div>
+  </form>
+</dialog>
+
+<style>
+  dialog {
+    width: 34rem;
+    color: inherit;
+    box-shadow: var(--shadow);
+  }
+  dialog::backdrop {
+    background: rgb(10 16 15 / 0.5);
+  }
+  .actions {
+    justify-content: end;
+  }
+</style>

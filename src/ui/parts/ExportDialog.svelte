@@ -1,0 +1,44 @@
+<script lang="ts">
+  import type { ExportFormat } from '../../image/index.ts';
+  import { binaryPageBytes } from '../../image/layout.ts';
+  import type { ExportOptions } from '../worker/export.ts';
+  import Dialog from './Dialog.svelte';
+
+  interface Props {
+    title: string;
+    pageSize: number;
+    onexport: (options: ExportOptions) => void;
+    onclose: () => void;
+  }
+  let { title, pageSize, onexport, onclose }: Props = $props();
+
+  const FORMATS: Record<ExportFormat, string> = {
+    binary: 'Binary (.bin)',
+    'intel-hex': 'Intel HEX (.hex)',
+    's-record': 'Motorola S-record (.srec)',
+  };
+  let format = $state<ExportFormat>('binary');
+  let strip = $state(false);
+  const extraBytes = $derived(pageSize - binaryPageBytes(pageSize));
+</script>
+
+<Dialog {title} action="Download" onsubmit={() => onexport({ format, strip })} {onclose}>
+  <fieldset class="stack tight">
+    <legend class="muted small">Format</legend>
+    {#each Object.entries(FORMATS) as [value, text] (value)}
+      <label class="choice"><input type="radio" name="format" {value} bind:group={format} />{text}</label>
+    {/each}
+  </fieldset>
+  {#if extraBytes > 0}
+    <fieldset class="stack tight">
+      <legend class="muted small">The last {extraBytes} bytes of each {pageSize}-byte page</legend>
+      <label class="choice">
+        <input type="radio" name="strip" value={false} bind:group={strip} />Keep them: an exact copy
+      </label>
+      <label class="choice">
+        <input type="radio" name="strip" value={true} bind:group={strip} />Strip them: {pageSize - extraBytes} bytes
+        a page
+      </label>
+    </fieldset>
+  {/if}
+</Dialog>

@@ -1,0 +1,33 @@
+<!-- The only way in the page to a command that cannot be undone. -->
+<script lang="ts">
+  import type { PermanentRequest } from '../../jobs/index.ts';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import Callout from './Callout.svelte';
+  import Dialog from './Dialog.svelte';
+  import TextField from './TextField.svelte';
+
+  interface Props {
+    title: string;
+    request: PermanentRequest;
+    onconfirm: (typedName: string) => void;
+    onclose: () => void;
+  }
+  let { title, request, onconfirm, onclose }: Props = $props();
+
+  let typedName = $state('');
+  let consequence = $state<string>();
+  const part = $derived(chip.info?.part);
+  const ready = $derived(
+    chip.ready && consequence !== undefined && typedName.trim().toLowerCase() === part?.toLowerCase(),
+  );
+
+  $effect(() => {
+    engine.describePermanent(request).then((text) => (consequence = text), onclose);
+  });
+</script>
+
+<Dialog {title} action="Do it permanently" danger {ready} onsubmit={() => onconfirm(typedName)} {onclose}>
+  <Callout tone="danger" title="This can never be undone."><p>{consequence}</p></Callout>
+  <TextField label="Type {part} to confirm" mono bind:value={typedName} />
+</Dialog>

@@ -1,0 +1,115 @@
+<script lang="ts">
+  import { SECURITY_USER_BYTES } from '../../chips/at45-status.ts';
+  import type { Protection } from '../../chips/protection.ts';
+  import type { ChipInfo, PermanentRequest } from '../../jobs/index.ts';
+  import { parseHexBytes } from '../inspect/hex-text.ts';
+  import PermanentDialog from '../parts/PermanentDialog.svelte';
+  import Section from '../parts/Section.svelte';
+  import TextField from '../parts/TextField.svelte';
+  import Tool from '../parts/Tool.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine, settle } from '../state/engine.ts';
+  import { typed } from '../typed.ts';
+
+  let { info, protection }: { info: ChipInfo; protection: Protection } = $props();
+
+  let asking = $state.raw<{ title: string; done: string; request: PermanentRequest }>();
+  let sectorsText = $state('');
+  let sectorsError = $state<string>();
+  let securityText = $state('');
+  let securityError = $state<string>();
+
+  async function askLockdown(): Promise<void> {
+    const parsed = await settle(() => engine.parseSectors(sectorsText, protection));
+    sectorsError = !parsed.ok
+      ? parsed.problem.message
+      : parsed.value.length === 0
+        ? 'Name at least one sector.'
+        : undefined;
+    if (!parsed.ok || sectorsError) return;
+    asking = {
+      title: 'Lock down sectors',
+      done: 'Locked down',
+      request: { kind: 'lockdown', sectors: parsed.value },
+    };
+  }
+
+  function askFreeze(): void {
+    asking = { title: 'Freeze lockdown', done: 'Lockdown frozen', request: { kind: 'freeze' } };
+  }
+
+  function askSecurityRegister(): void {
+    const { value: data, error } = typed(() => parseHexBytes(securityText));
+    const isWhole = data?.length === SECURITY_USER_BYTES;
+    securityError =
+      error ??
+      (isWhole ? undefined : `It takes exactly ${SECURITY_USER_BYTES} bytes, and this is ${data.length}.`);
+    if (!isWhole) return;
+    asking = {
+      title: 'Program the security register',
+      done: 'Security register programmed',
+      request: { kind: 'security-register', data },
+    };
+  }
+
+  async function send(
+    { title, done, request }: NonNullable<typeof asking>,
+    typedName: string,
+  ): Promise<void> {
+    await chip.change(title, async () => {
+      await engine.doPermanent(request, typedName);
+      [sectorsText, securityText] = ['', ''];
+      return { tone: 'good', title: `${done} and read back.` };
+    });
+  }
+</script>
+
+{#if info.can.lockdown || info.can.securityRegister}
+  <Section title="Permanent operations" hint="These can never be undone" danger>
+    {#if info.can.lockdown}
+      <Tool title="Sector lockdown" hint="Makes sectors read-only for good.">
+        <TextField
+          label="Sectors to lock"
+          mono
+          placeholder="Such as 0a,3,10-12"
+          bind:value={sectorsText}
+          error={sectorsError}
+        />
+        <div><button class="danger" disabled={!chip.ready} onclick={askLockdown}>Lock down…</button></div>
+      </Tool>
+    {/if}
+    {#if info.can.freeze}
+      <Tool title="Freeze" hint="No further sector can ever be locked.">
+        <div><button class="danger" disabled={!chip.ready} onclick={askFreeze}>Freeze lockdown…</button></div>
+      </Tool>
+    {/if}
+    {#if info.can.securityRegister}
+      <Tool
+        title="Security register"
+        hint="{SECURITY_USER_BYTES} bytes of your own, written once and all together."
+      >
+        <TextField
+          label="Security register bytes, in hex"
+          mono
+          bind:value={securityText}
+          error={securityError}
+        />
+        <div>
+          <button class="danger" disabled={!chip.ready} onclick={askSecurityRegister}>
+            Program the security register…
+          </button>
+        </div>
+      </Tool>
+    {/if}
+  </Section>
+{/if}
+
+{#if asking}
+  {@const asked = asking}
+  <PermanentDialog
+    title={asked.title}
+    request={asked.request}
+    onconfirm={(name) => send(asked, name)}
+    onclose={() => (asking = undefined)}
+  />
+{/if}

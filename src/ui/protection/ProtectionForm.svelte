@@ -1,0 +1,155 @@
+<script lang="ts">
+  import type { Protection } from '../../chips/protection.ts';
+  import { formatSectorList } from '../../chips/sector-list.ts';
+  import type { ChipInfo } from '../../jobs/index.ts';
+  import { addressRange, roughSize } from '../format.ts';
+  import Callout from '../parts/Callout.svelte';
+  import Icon from '../parts/Icon.svelte';
+  import SelectField from '../parts/SelectField.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import SectorGrid from './SectorGrid.svelte';
+  import { AFTER_POWER_CYCLE, FIXED_SCHEMES, STATE_MEANINGS, STATE_NAMES } from './wording.ts';
+
+  let { info, protection }: { info: ChipInfo; protection: Protection } = $props();
+
+  const { sectors, ranges, scheme } = $derived(protection);
+  const names = $derived(sectors.map(({ name }) => name));
+  const listed = $derived(sectors.filter((sector) => sector.listed).map(({ name }) => name));
+  const listedKey = $derived(listed.join());
+  // Starts over when the chip's own list changes, and otherwise keeps the user's ticks, after a failure too.
+  let chosen = $derived(listedKey.split(',').filter(Boolean));
+
+  const ticked = $derived(new Set(chosen));
+  const toProtect = $derived(chosen.filter((name) => !sectors[names.indexOf(name)]?.listed));
+  const toOpen = $derived(listed.filter((name) => !ticked.has(name)));
+  const isChanged = $derived(toProtect.length + toOpen.length > 0);
+  const isUnsettled = $derived(sectors.some(({ state }) => state === 'marked' || state === 'indeterminate'));
+  const states = $derived(
+    Object.entries(STATE_MEANINGS).filter(([state]) => sectors.some((sector) => sector.state === state)),
+  );
+  const rangeOptions = $derived([
+    ['', 'Nothing'] as const,
+    ...(ranges ?? []).map(
+      ({ start, end, sectors }) =>
+        [sectors.join(), `${addressRange(start, end)} (${roughSize(end - start)})`] as const,
+    ),
+  ]);
+
+  function tick(changed: string[], on: boolean): void {
+    chosen = names.filter((name) => (changed.includes(name) ? on : ticked.has(name)));
+  }
+
+  async function apply(): Promise<void> {
+    const wanted = chosen;
+    await chip.change('Applying protection', async () => {
+      await engine.protect(wanted);
+      return {
+        tone: 'good',
+        title: 'Protection applied and read back.',
+        details: [`Protected sectors: ${formatSectorList(wanted)}`],
+      };
+    });
+  }
+</script>
+
+<section class="card stack" aria-labelledby="protection-title">
+  <div class="stack tight">
+    <h2 id="protection-title">Sector protection</h2>
+    <p class="muted">{FIXED_SCHEMES[scheme] ?? AFTER_POWER_CYCLE[protection.afterPowerCycle]}</p>
+  </div>
+  {#if protection.heldByWpPin}
+    <Callout tone="warn" title="The WP pin is low, so protection cannot be changed.">
+      <p>Release it on the board, or drive it high under Tools, Chip options.</p>
+    </Callout>
+  {/if}
+  {#if info.can.protect}
+    <div class="controls row spread">
+      {#if scheme === 'ranges'}
+        <SelectField
+          label="Protected range"
+          options={rangeOptions}
+          bind:value={() => chosen.join(), (key) => (chosen = key.split(',').filter(Boolean))}
+        />
+      {:else}
+        <div class="row">
+          <button onclick={() => (chosen = names)}>Select all</button>
+          <button onclick={() => (chosen = [])}>Select none</button>
+        </div>
+      {/if}
+      <p class="small pending" role="status">
+        {#if toProtect.length > 0}<span>
+            Will protect: <strong>{formatSectorList(toProtect)}</strong>
+          </span>{/if}
+        {#if toOpen.length > 0}<span>Will open: <strong>{formatSectorList(toOpen)}</strong></span>{/if}
+        {#if !isChanged}<span class="muted">
+            {isUnsettled ? 'Apply to enforce the ticked sectors' : 'No pending change'}
+          </span>{/if}
+      </p>
+      <div class="row">
+        {#if isChanged}<button class="quiet" onclick={() => (chosen = listed)}>Revert</button>{/if}
+        <button class="primary" disabled={!chip.ready || !(isChanged || isUnsettled)} onclick={apply}>
+          Apply
+        </button>
+      </div>
+    </div>
+  {/if}
+  <SectorGrid
+    {sectors}
+    pageSize={info.pageSize}
+    {ticked}
+    disabled={!info.can.protect || scheme === 'ranges'}
+    ontick={tick}
+  />
+  <div class="muted small legend">
+    {#each states as [state, meaning] (state)}
+      {@const name = state as keyof typeof STATE_MEANINGS}
+      <p><Icon {name} size={14} />{STATE_NAMES[name]}: {meaning}.</p>
+    {/each}
+    {#if info.can.protect}
+      <p>
+        {scheme === 'ranges'
+          ? 'This part protects one range at a time, and only the ranges in the list.'
+          : 'Shift-click ticks a range. Arrow keys move, Space ticks, and Shift with an arrow extends.'}
+      </p>
+    {/if}
+  </div>
+</section>
+
+<style>
+  /* Apply stays in reach on a long grid. */
+  .controls {
+    position: sticky;
+    top: 0;
+    z-index: 1;
+    align-items: end;
+    margin-block: -0.5rem;
+    padding-block: 0.5rem;
+    background: var(--surface);
+  }
+  .pending {
+    display: flex;
+    flex: 1 1 9rem;
+    flex-wrap: wrap;
+    align-items: center;
+    justify-content: end;
+    gap: 0 1rem;
+    max-width: none;
+    min-height: 2.25rem;
+    overflow-wrap: anywhere;
+  }
+  .legend p {
+    display: flex;
+    align-items: center;
+    gap: 0.25rem;
+    max-width: none;
+  }
+  @media (width < 40rem) {
+    .pending {
+      order: 1;
+      flex-basis: 100%;
+      justify-content: start;
+      min-height: 0;
+    }
+  }
+</style>

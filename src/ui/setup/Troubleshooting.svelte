@@ -1,0 +1,36 @@
+<script lang="ts">
+  import Section from '../parts/Section.svelte';
+  import { DEAD_ENDS } from './dead-ends.ts';
+
+  const SYMPTOMS = [
+    ['The list of ports is empty', DEAD_ENDS.nothingChosen.advice],
+    ['The port will not open', DEAD_ENDS.cannotOpen.advice],
+    [
+      'No chip is found',
+      'Press Check wiring. It changes nothing on the chip, and tells a missing supply from a bad contact.',
+    ],
+    [
+      'Connect is greyed out',
+      `${DEAD_ENDS.unsupported.advice} It must come from an https:// address or localhost.`,
+    ],
+  ];
+</script>
+
+<Section title="If it does not connect">
+  {#each SYMPTOMS as [symptom, advice] (symptom)}
+    <div>
+      <h3>{symptom}</h3>
+      <p class="muted">{advice}</p>
+    </div>
+  {/each}
+  <div>
+    <h3>Linux permissions</h3>
+    <p class="muted">
+      Download <a href="./70-pageflip.rules" download>70-pageflip.rules</a>, run this, and plug the bridge in
+      again:
+    </p>
+    <code>
+      sudo cp 70-pageflip.rules /etc/udev/rules.d/ && sudo udevadm control --reload && sudo udevadm trigger
+    </code>
+  </div>
+</Section>

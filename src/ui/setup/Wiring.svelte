@@ -1,0 +1,66 @@
+<script lang="ts">
+  import Callout from '../parts/Callout.svelte';
+  import ChipDiagram from './ChipDiagram.svelte';
+  import PicoDiagram from './PicoDiagram.svelte';
+</script>
+
+<Callout tone="warn" title="The two families have different pinouts, power pins included.">
+  <p>Read the chip’s marking first. The bridge drives 3.3 V: a 1.8 V part needs a level shifter.</p>
+</Callout>
+<div class="diagrams">
+  <PicoDiagram />
+  <div class="stack">
+    <ChipDiagram family="at45" />
+    <ChipDiagram family="nor" />
+  </div>
+</div>
+<ul class="small muted stack tight">
+  <li>Dashed wires are optional. If you leave them out, tie /WP and /RESET or /HOLD to 3V3.</li>
+  <li>For a chip on a board, GP22 can go to that board’s reset line. It is held low during a job.</li>
+  <li>AT45DB642 parallel port: I/O0–I/O7 to GP6–GP13, and SER/PAR to GP14.</li>
+</ul>
+
+<style>
+  .diagrams {
+    display: grid;
+    grid-template-columns: repeat(auto-fit, minmax(min(18rem, 100%), 1fr));
+    gap: 1.5rem;
+  }
+  .diagrams :global {
+    svg {
+      font: 11.5px var(--mono);
+    }
+    text {
+      dominant-baseline: central;
+    }
+    .wire {
+      --ink: var(--accent);
+      --tint: var(--accent-soft);
+    }
+    .power {
+      --ink: var(--danger);
+      --tint: var(--danger-soft);
+    }
+    .ground {
+      --ink: var(--text);
+      --tint: var(--line);
+    }
+    .optional {
+      --ink: var(--muted);
+      --tint: var(--surface);
+      stroke-dasharray: 3 2.5;
+    }
+    line {
+      stroke: var(--ink);
+      stroke-width: 2;
+    }
+    .tag {
+      fill: var(--tint);
+      stroke: var(--ink);
+    }
+    .gpio {
+      fill: var(--ink);
+      text-anchor: middle;
+    }
+  }
+</style>

@@ -1,0 +1,52 @@
+<!-- What needs the user's attention, whichever tab is open. -->
+<script lang="ts">
+  import HeldDump from '../backups/HeldDump.svelte';
+  import Unfinished from '../flash/Unfinished.svelte';
+  import Callout from '../parts/Callout.svelte';
+  import MessageView from '../parts/MessageView.svelte';
+  import { backups } from '../state/backups.svelte.ts';
+  import { checkWiring } from '../state/bridge.ts';
+  import { chip } from '../state/chip.svelte.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { link } from '../state/link.svelte.ts';
+  import { problemMessage } from '../state/messages.svelte.ts';
+  import { AVAILABLE, VIA_NAMES } from '../state/ports.ts';
+  import { tabs } from '../state/tabs.svelte.ts';
+  import { writing } from '../state/writing.svelte.ts';
+  import PageSizeSteps from '../tools/PageSizeSteps.svelte';
+  import FirmwareNotice from './FirmwareNotice.svelte';
+</script>
+
+{#if link.problem && !link.programmer}
+  <MessageView
+    message={{ ...problemMessage(link.problem), tone: AVAILABLE.length === 0 ? 'warn' : 'danger' }}
+  >
+    {#each AVAILABLE as via, index (via)}
+      <button disabled={job.busy} onclick={() => link.choose(via)}>
+        {index === 0 ? 'Choose a port' : `Try ${VIA_NAMES[via]}`}
+      </button>
+    {/each}
+    <button onclick={() => tabs.open('setup')}>Open the set-up guide</button>
+  </MessageView>
+{/if}
+
+{#if chip.problem}
+  <MessageView message={problemMessage(chip.problem)}>
+    <button disabled={job.busy} onclick={checkWiring}>Check wiring</button>
+    <button onclick={() => tabs.open('setup')}>Show the wiring</button>
+    <button onclick={() => tabs.open('tools')}>Choose the part or size by hand</button>
+  </MessageView>
+{/if}
+
+{#if chip.info?.lowVoltage}
+  <Callout tone="danger" title="This is a 1.8 V part, and the bridge drives 3.3 V.">
+    <p>Unless a level shifter and a 1.8 V supply sit between them, unplug it now: it can be damaged.</p>
+  </Callout>
+{/if}
+
+{#if !writing.running}
+  {#each chip.history.unfinished as entry (entry.id)}<Unfinished {entry} />{/each}
+{/if}
+{#each backups.held as dump (dump.info.id)}<HeldDump {dump} />{/each}
+<PageSizeSteps />
+<FirmwareNotice />

@@ -1,0 +1,101 @@
+<script lang="ts">
+  import type { Evidence } from '../../chips/part.ts';
+  import { chipTitle, count, megahertz } from '../format.ts';
+  import Icon from '../parts/Icon.svelte';
+  import { backups } from '../state/backups.svelte.ts';
+  import { chip } from '../state/chip.svelte.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { link } from '../state/link.svelte.ts';
+  import { AVAILABLE } from '../state/ports.ts';
+
+  const EVIDENCE: Record<Evidence, string> = {
+    datasheet: 'known from its datasheet',
+    'cross-checked': 'known from cross-checked tables',
+    sfdp: 'known from its SFDP table alone',
+    'by-hand': 'size given by hand, read only',
+  };
+
+  const { title, facts } = $derived.by(() => {
+    if (!link.programmer)
+      return { title: 'Not connected', facts: ['Plug in a bridge, or look around without one.'] };
+    if (!chip.info)
+      return {
+        title: job.busy ? 'Looking for a chip' : 'No chip identified',
+        facts: ['The programmer is connected.'],
+      };
+    const { size, pageCount, clockHz, evidence } = chip.info;
+    const clock = chip.options.bus === 'parallel' ? 'parallel port' : clockHz && megahertz(clockHz);
+    return {
+      title: chipTitle(chip.info),
+      facts: [count(size, 'byte'), count(pageCount, 'page'), clock, EVIDENCE[evidence]],
+    };
+  });
+</script>
+
+<section class="card" class:simulated={link.simulated} class:found={chip.info} aria-label="Chip">
+  <span class="icon"><Icon name="chip" size={28} /></span>
+  <div class="words" aria-live="polite">
+    <div class="row">
+      <h2>{title}</h2>
+      {#if link.simulated}<span class="badge simulated">Simulated</span>{/if}
+    </div>
+    <p class="muted small">{facts.filter(Boolean).join(' · ')}</p>
+  </div>
+  <div class="row">
+    {#if link.programmer}
+      {#if chip.info}
+        <button disabled={job.busy} onclick={() => backups.backUp()}>
+          <Icon name="archive" size={16} />Back up
+        </button>
+      {/if}
+      <button class="quiet" disabled={job.busy} onclick={() => chip.identify()}>Identify again</button>
+      <button class="quiet" disabled={job.busy} onclick={() => link.disconnect()}>Disconnect</button>
+    {:else}
+      <button
+        class="primary"
+        disabled={job.busy || AVAILABLE.length === 0}
+        onclick={() => link.connect(AVAILABLE[0])}
+      >
+        Connect
+      </button>
+      <button disabled={job.busy} onclick={() => link.simulate()}>Try a simulated chip</button>
+    {/if}
+  </div>
+</section>
+
+<style>
+  section {
+    display: flex;
+    flex-wrap: wrap;
+    align-items: center;
+    gap: 0.75rem 0.875rem;
+    padding-block: 1rem;
+  }
+  .icon {
+    display: flex;
+    padding: 0.5rem;
+    border-radius: var(--radius);
+    background: var(--page);
+    color: var(--muted);
+  }
+  .found .icon {
+    background: var(--accent-soft);
+    color: var(--accent);
+  }
+  section.simulated {
+    border: 1px dashed var(--simulated);
+  }
+  .simulated .icon {
+    background: var(--simulated-soft);
+    color: var(--simulated);
+  }
+  .words {
+    flex: 1 1 15rem;
+  }
+  .words .row {
+    row-gap: 0;
+  }
+  h2 {
+    font-size: 1.125rem;
+  }
+</style>

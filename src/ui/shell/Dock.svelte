@@ -1,0 +1,55 @@
+<!-- Stays in view at the foot of the window: the job that is running, or how the last one ended. -->
+<script lang="ts">
+  import MessageView from '../parts/MessageView.svelte';
+  import { job, PHASE_NAMES } from '../state/job.svelte.ts';
+  import { messages } from '../state/messages.svelte.ts';
+  import { preview } from '../state/preview.svelte.ts';
+  import { tabs } from '../state/tabs.svelte.ts';
+  import { writing } from '../state/writing.svelte.ts';
+  import JobLine from './JobLine.svelte';
+
+  const shownInTab = $derived(tabs.current === 'flash' && (writing.running || preview.running));
+</script>
+
+<aside class="stack tight" aria-label="Activity">
+  <div aria-live="polite">
+    {#if messages.current}
+      <div class="floating">
+        <MessageView message={messages.current} ondismiss={() => (messages.current = undefined)} />
+      </div>
+    {/if}
+  </div>
+  {#if job.busy && !shownInTab}<div class="floating card job"><JobLine /></div>{/if}
+  <p class="visually-hidden" aria-live="polite">
+    {job.busy && job.progress ? `Now ${PHASE_NAMES[job.progress.phase].toLowerCase()}` : ''}
+  </p>
+</aside>
+
+<style>
+  aside {
+    position: sticky;
+    bottom: 0;
+    z-index: 1;
+    width: min(42rem, 100%);
+    margin-inline: auto;
+    padding-block: 1rem;
+    pointer-events: none;
+  }
+  .floating {
+    max-height: 60dvh;
+    overflow: auto;
+    border-radius: var(--radius);
+    box-shadow: var(--shadow);
+    pointer-events: auto;
+  }
+  .job {
+    padding: 0.75rem 1rem;
+    /* A job that is over in a moment never shows. */
+    animation: appear 0s 0.25s backwards;
+  }
+  @keyframes appear {
+    from {
+      visibility: hidden;
+    }
+  }
+</style>

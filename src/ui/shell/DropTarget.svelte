@@ -1,0 +1,57 @@
+<!-- The whole window takes a drop, so a near miss never makes the browser leave the page for the file. -->
+<script lang="ts">
+  import { backups } from '../state/backups.svelte.ts';
+  import { draft } from '../state/draft.svelte.ts';
+  import { inspector } from '../state/inspector.svelte.ts';
+  import { tabs } from '../state/tabs.svelte.ts';
+  import { writing } from '../state/writing.svelte.ts';
+
+  let dragging = $state(false);
+  const target = $derived.by(() => {
+    if (tabs.current === 'backups')
+      return { hint: 'Drop to import', take: (files: File[]) => backups.importFiles(files) };
+    if (tabs.current === 'inspect')
+      return { hint: 'Drop to inspect', take: ([file]: File[]) => inspector.openFile(file) };
+    if (writing.running) return { hint: 'Wait for the write to end' };
+    return { hint: 'Drop to preview a write', take: (files: File[]) => draft.addFiles(files) };
+  });
+
+  function over(event: DragEvent): void {
+    if (!event.dataTransfer?.types.includes('Files')) return;
+    event.preventDefault();
+    dragging = true;
+  }
+
+  function dropped(event: DragEvent): void {
+    dragging = false;
+    const files = [...(event.dataTransfer?.files ?? [])];
+    if (files.length === 0) return;
+    event.preventDefault();
+    void target.take?.(files);
+  }
+</script>
+
+<svelte:window
+  ondragover={over}
+  ondragleave={({ relatedTarget }) => (dragging &&= relatedTarget !== null)}
+  ondrop={dropped}
+/>
+
+{#if dragging}<div class="veil" aria-hidden="true">{target.hint}</div>{/if}
+
+<style>
+  .veil {
+    position: fixed;
+    inset: 0.75rem;
+    z-index: 2;
+    display: grid;
+    place-items: center;
+    border: 2px dashed var(--accent);
+    border-radius: var(--radius);
+    background: color-mix(in srgb, var(--accent-soft) 92%, transparent);
+    color: var(--accent);
+    font-size: 1.25rem;
+    font-weight: 600;
+    pointer-events: none;
+  }
+</style>

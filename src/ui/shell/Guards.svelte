@@ -1,0 +1,26 @@
+<!-- Keeps the page open and the computer awake while that matters. -->
+<script lang="ts">
+  import { job } from '../state/job.svelte.ts';
+  import { link } from '../state/link.svelte.ts';
+  import { hasWorkToLose } from '../state/work.ts';
+
+  let visibilityState = $state<DocumentVisibilityState>();
+  const wantsWakeLock = $derived(job.busy && visibilityState === 'visible');
+
+  // The browser drops the lock when the tab is hidden, so it is taken again on return.
+  $effect(() => {
+    if (!wantsWakeLock) return;
+    const lock = navigator.wakeLock?.request('screen').catch(() => undefined);
+    return () => void lock?.then((held) => held?.release());
+  });
+
+  function warn(event: BeforeUnloadEvent): void {
+    if (hasWorkToLose()) event.preventDefault();
+  }
+</script>
+
+<svelte:window onbeforeunload={warn} />
+<svelte:document bind:visibilityState />
+<svelte:head>
+  <title>{job.busy ? 'Working · ' : ''}Pageflip{link.simulated ? ' (simulated)' : ''}</title>
+</svelte:head>

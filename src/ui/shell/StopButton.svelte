@@ -1,0 +1,8 @@
+<script lang="ts">
+  import Icon from '../parts/Icon.svelte';
+  import { job } from '../state/job.svelte.ts';
+</script>
+
+<button class="danger" disabled={job.stopping} onclick={() => job.stop()}>
+  <Icon name="stop" size={16} />{job.stopping ? 'Stopping' : 'Stop'}
+</button>

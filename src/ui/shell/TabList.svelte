@@ -1,0 +1,76 @@
+<script lang="ts">
+  import { TABS, tabs, type Tab } from '../state/tabs.svelte.ts';
+
+  const NAMES = Object.keys(TABS) as Tab[];
+
+  function moved(event: KeyboardEvent): void {
+    const at = NAMES.indexOf(tabs.current);
+    const targets: Record<string, number> = {
+      ArrowLeft: at - 1,
+      ArrowRight: (at + 1) % NAMES.length,
+      Home: 0,
+      End: -1,
+    };
+    const tab = event.key in targets && NAMES.at(targets[event.key]);
+    if (!tab) return;
+    event.preventDefault();
+    tabs.open(tab);
+    document.getElementById(`tab-${tab}`)?.focus();
+  }
+</script>
+
+<div class="tabs" role="tablist" aria-label="Views">
+  {#each NAMES as tab (tab)}
+    {@const selected = tab === tabs.current}
+    <button
+      id="tab-{tab}"
+      role="tab"
+      aria-selected={selected}
+      aria-controls={selected ? 'panel' : undefined}
+      tabindex={selected ? 0 : -1}
+      onclick={() => tabs.open(tab)}
+      onkeydown={moved}
+    >
+      {TABS[tab]}
+    </button>
+  {/each}
+</div>
+
+<style>
+  .tabs {
+    display: flex;
+    border-bottom: 1px solid var(--line);
+  }
+  button {
+    min-height: 2.5rem;
+    margin-bottom: -1px;
+    border: 0;
+    border-bottom: 2px solid transparent;
+    border-radius: var(--radius-small) var(--radius-small) 0 0;
+    background: none;
+    color: var(--muted);
+    font-size: 0.9375rem;
+    white-space: nowrap;
+  }
+  button:hover {
+    color: var(--text);
+  }
+  [aria-selected='true'] {
+    border-color: var(--accent);
+    color: var(--text);
+  }
+  #tab-tools {
+    margin-left: auto;
+  }
+  @media (width < 40rem) {
+    .tabs {
+      display: grid;
+      grid-template-columns: repeat(4, 1fr);
+    }
+    button,
+    #tab-tools {
+      margin-left: 0;
+      padding-inline: 0;
+    }
+  }
+</style>

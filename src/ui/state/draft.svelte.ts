@@ -1,0 +1,124 @@
+import type { Fill, Placement } from '../../image/index.ts';
+import { parseBytes, parseByteValue } from '../../image/numbers.ts';
+import { typed, type Typed } from '../typed.ts';
+import type { FileSummary } from '../worker/files.ts';
+import type { Problem } from '../worker/problem.ts';
+import type { WriteRequest } from '../worker/writes.ts';
+import { chip } from './chip.svelte.ts';
+import { engine, settle } from './engine.ts';
+import { files } from './files.svelte.ts';
+import { logProblem, messages } from './messages.svelte.ts';
+import { tabs } from './tabs.svelte.ts';
+
+export class FileRow {
+  offsetText = $state('0');
+  reverseBits = $state(false);
+  /** Answers hold only for the geometry that they were asked about. */
+  private answered = $state.raw<{ geometry: string; answers: Placement; labels: string[] }>();
+  readonly offset: Typed<number> = $derived(typed(() => parseBytes(this.offsetText, chip.info?.pageSize)));
+
+  constructor(readonly file: FileSummary) {}
+
+  get choices(): { answers: Placement; labels: string[] } {
+    return this.answered?.geometry === geometry() ? this.answered : { answers: {}, labels: [] };
+  }
+
+  answer(answer: Placement, label: string): void {
+    const { answers, labels } = this.choices;
+    this.answered = { geometry: geometry(), answers: { ...answers, ...answer }, labels: [...labels, label] };
+  }
+
+  askAgain(): void {
+    this.answered = undefined;
+  }
+}
+
+function geometry(): string {
+  return `${chip.info?.pageCount} x ${chip.info?.pageSize}`;
+}
+
+/** A write that another tab asked for. It takes the place of the files until it is done or cancelled. */
+export interface Task {
+  title: string;
+  detail: string;
+  verb: 'Restore' | 'Erase' | 'Write';
+  request: Exclude<WriteRequest, { kind: 'files' }>;
+  protectAfter?: string[];
+  onWritten?(): void;
+}
+
+/** What the user means to write. */
+class Draft {
+  rows = $state.raw<FileRow[]>([]);
+  rejected = $state.raw<Problem[]>([]);
+  reading = $state(0);
+  /** Called when a new file or task arrives. */
+  onStart?: () => void;
+  task = $state.raw<Task>();
+  fillOver = $state<Fill['over'] | 'nothing'>('nothing');
+  fillText = $state('0xFF');
+  readonly fillByte = $derived(typed(() => parseByteValue(this.fillText)));
+
+  /** Absent while there is nothing to write, or a field holds nonsense. */
+  readonly request = $derived.by((): WriteRequest | undefined => {
+    if (this.task) return this.task.request;
+    if (this.reading > 0 || this.rows.length === 0 || this.rows.some(({ offset }) => offset.error))
+      return undefined;
+    const sources = this.rows.map(({ file, offset, reverseBits, choices }) => ({
+      id: file.id,
+      offset: offset.value,
+      reverseBits,
+      ...choices.answers,
+    }));
+    if (this.fillOver === 'nothing') return { kind: 'files', sources };
+    const byte = this.fillByte.value;
+    return byte === undefined ? undefined : { kind: 'files', sources, fill: { byte, over: this.fillOver } };
+  });
+
+  get label(): string {
+    return this.task?.title ?? this.rows.map(({ file }) => file.name).join(', ');
+  }
+
+  async addFiles(chosen: File[]): Promise<void> {
+    this.rejected = [];
+    this.reading++;
+    for (const file of chosen) await this.add(() => engine.addFile(file));
+    this.reading--;
+  }
+
+  async add(open: () => Promise<FileSummary>): Promise<void> {
+    this.start(undefined);
+    const result = await settle(open);
+    if (!result.ok) {
+      logProblem(result.problem);
+      this.rejected = [...this.rejected, result.problem];
+      return;
+    }
+    // A file dropped again was most likely rebuilt, so it takes the place and the offset of its namesake.
+    const row = new FileRow(files.add(result.value));
+    const old = this.rows.find(({ file }) => file.name === row.file.name);
+    if (old) {
+      [row.offsetText, row.reverseBits] = [old.offsetText, old.reverseBits];
+      files.forget(old.file.id);
+    }
+    this.rows = old ? this.rows.map((each) => (each === old ? row : each)) : [...this.rows, row];
+  }
+
+  remove(row: FileRow): void {
+    this.rows = this.rows.filter((each) => each !== row);
+    files.forget(row.file.id);
+  }
+
+  start(task: Task | undefined): void {
+    [this.task, messages.current] = [task, undefined];
+    this.onStart?.();
+    tabs.open('flash');
+  }
+
+  clearFiles(): void {
+    for (const row of this.rows) this.remove(row);
+    [this.rejected, this.fillOver] = [[], 'nothing'];
+  }
+}
+
+export const draft = new Draft();

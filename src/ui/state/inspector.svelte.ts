@@ -1,0 +1,148 @@
+import { count } from '../format.ts';
+import type { Differences, Direction } from '../inspect/document.ts';
+import type { Side } from '../worker/documents.ts';
+import type { Opened, Source } from '../worker/inspector.ts';
+import { chip } from './chip.svelte.ts';
+import { draft } from './draft.svelte.ts';
+import { engine } from './engine.ts';
+import { files } from './files.svelte.ts';
+import { job } from './job.svelte.ts';
+import { messages } from './messages.svelte.ts';
+import { tabs } from './tabs.svelte.ts';
+
+export interface Labelled {
+  source: Source;
+  label: string;
+}
+
+export interface Document extends Opened, Labelled {
+  /** The chip's revision when it was read. */
+  revision: number;
+}
+
+const PLAIN_PAGE_BYTES = 256;
+
+class Inspector {
+  shown = $state.raw<Document>();
+  compared = $state.raw<Document>();
+  differences = $state.raw<Differences>();
+  editedBytes = $state(0);
+  selection = $state.raw({ offset: 0, bytes: 1 });
+  chosenPageSize = $state<number>();
+  /** Counts changes to what the hex view shows. */
+  version = $state(0);
+
+  get cursor(): number {
+    return this.selection.offset;
+  }
+
+  get pageSize(): number {
+    return (
+      this.shown?.pageSize ??
+      this.chosenPageSize ??
+      this.compared?.pageSize ??
+      chip.info?.pageSize ??
+      PLAIN_PAGE_BYTES
+    );
+  }
+
+  /** The chip may have changed since it was read. */
+  isStale(document: Document | undefined): boolean {
+    return document?.source.kind === 'chip' && document.revision !== chip.revision;
+  }
+
+  /** Opens one or two sources from another tab. */
+  async show(shown: Labelled, compared?: Labelled): Promise<void> {
+    tabs.open('inspect');
+    await this.closeCompared();
+    if ((await this.open('shown', shown)) && compared) await this.open('compared', compared);
+  }
+
+  async open(side: Side, { source, label }: Labelled): Promise<boolean> {
+    if (side === 'shown' && this.editedBytes > 0) {
+      messages.show({ tone: 'warn', title: 'Write or discard your edits before you open something else.' });
+      return false;
+    }
+    const opened = await this.load(side, source);
+    if (!opened) return false;
+    const isReread =
+      this[side]?.source.kind === 'chip' && source.kind === 'chip' && this.cursor < opened.size;
+    this[side] = { ...opened, source, label, revision: chip.revision };
+    if (side === 'shown' && !isReread) this.select(opened.start);
+    await this.changed();
+    return true;
+  }
+
+  async openFile(file: File): Promise<void> {
+    const summary = await messages.attempt(() => engine.addFile(file));
+    if (!summary) return;
+    files.add(summary);
+    await this.open('shown', {
+      source: { kind: 'file', id: summary.id, pick: summary.picks[0] },
+      label: summary.name,
+    });
+  }
+
+  async closeCompared(): Promise<void> {
+    await engine.closeDocument('compared');
+    this.compared = undefined;
+    await this.changed();
+  }
+
+  select(offset: number, bytes = 1): void {
+    this.selection = { offset, bytes };
+  }
+
+  async find(pattern: Uint8Array, direction: Direction, fromCursor: boolean): Promise<boolean> {
+    const offset = await engine.findBytes(pattern, this.cursor - (fromCursor ? direction : 0), direction);
+    if (offset !== undefined) this.select(offset, pattern.length);
+    return offset !== undefined;
+  }
+
+  async findDifference(direction: Direction): Promise<void> {
+    this.select((await engine.findDifference(this.cursor, direction)) ?? this.cursor);
+  }
+
+  async edit(offset: number, value: number): Promise<void> {
+    this.editedBytes = await engine.editByte(offset, value);
+    await this.changed();
+  }
+
+  async discardEdits(): Promise<void> {
+    await engine.discardEdits();
+    this.editedBytes = 0;
+    await this.changed();
+  }
+
+  writeEdits(): void {
+    draft.start({
+      title: `${count(this.editedBytes, 'edited byte')}`,
+      detail: 'From the hex view. Every other byte stays as it is.',
+      verb: 'Write',
+      request: { kind: 'edits', version: this.version },
+      onWritten: () => void this.acceptEdits(),
+    });
+  }
+
+  async changed(): Promise<void> {
+    this.version++;
+    // A preview of edits that have since changed must not be written.
+    if (draft.task?.request.kind === 'edits') draft.task = undefined;
+    this.differences = await engine.countDifferences(this.pageSize);
+  }
+
+  private async acceptEdits(): Promise<void> {
+    await engine.acceptEdits();
+    this.editedBytes = 0;
+    await this.changed();
+  }
+
+  private async load(side: Side, source: Source): Promise<Opened | undefined> {
+    if (source.kind !== 'chip') return messages.attempt(() => engine.openDocument(side, source));
+    let opened: Opened | undefined;
+    await job.report('Reading the chip', async () => void (opened = await engine.openDocument(side, source)));
+    return opened;
+  }
+}
+
+export const inspector = new Inspector();

@@ -1,0 +1,128 @@
+import type { ProgrammerInfo } from '../../bridge/programmer.ts';
+import { DEAD_ENDS } from '../setup/dead-ends.ts';
+import type { Problem } from '../worker/problem.ts';
+import type { Destination } from '../worker/session.ts';
+import { chip } from './chip.svelte.ts';
+import { engine } from './engine.ts';
+import { job } from './job.svelte.ts';
+import { log } from './log.svelte.ts';
+import { messages } from './messages.svelte.ts';
+import {
+  addressOf,
+  AVAILABLE,
+  choosePort,
+  knownPorts,
+  rememberPort,
+  VIA_NAMES,
+  wasLastUsed,
+  watchPorts,
+  type Port,
+  type Via,
+} from './ports.ts';
+
+const DEMO_PART = 'AT45DB321D';
+const UNPLUGGED: Problem = {
+  code: 'unplugged',
+  message: 'The programmer was unplugged.',
+  advice: 'Plug it back in, and it reconnects by itself.',
+};
+
+function browserProblem(): Problem | undefined {
+  if (!isSecureContext) return DEAD_ENDS.insecure;
+  return AVAILABLE.length === 0 ? DEAD_ENDS.unsupported : undefined;
+}
+
+/** The connection to a programmer, real or simulated. */
+class Link {
+  programmer = $state.raw<ProgrammerInfo>();
+  via = $state<Destination['via']>();
+  problem = $state.raw(browserProblem());
+  private port?: Port;
+  /** Plugging, unplugging and clicks take turns. */
+  private turn: Promise<unknown> = Promise.resolve();
+
+  get simulated(): boolean {
+    return this.via === 'simulator';
+  }
+
+  start(): void {
+    watchPorts(
+      () => this.reconnect(),
+      (port) =>
+        this.inTurn(async () => {
+          if (port === this.port) await this.close(UNPLUGGED);
+        }),
+    );
+    this.reconnect();
+  }
+
+  /** The chooser opens unless exactly one known programmer is there. */
+  async connect(via: Via): Promise<void> {
+    const known = await knownPorts(via);
+    if (known.length === 1) this.inTurn(() => this.openPort(known[0]));
+    else await this.choose(via);
+  }
+
+  async choose(via: Via): Promise<void> {
+    const port = await choosePort(via);
+    if (port) this.inTurn(() => this.openPort(port));
+    else this.problem = DEAD_ENDS.nothingChosen;
+  }
+
+  simulate(part = DEMO_PART): void {
+    this.inTurn(async () => {
+      if (this.simulated) await this.close();
+      await this.open({ via: 'simulator', part });
+    });
+  }
+
+  disconnect(): void {
+    this.inTurn(() => this.close());
+  }
+
+  private reconnect(): void {
+    this.inTurn(async () => {
+      const ports = (await Promise.all(AVAILABLE.map(knownPorts))).flat();
+      const port = ports.find(wasLastUsed) ?? ports.at(0);
+      if (port) await this.openPort(port);
+    });
+  }
+
+  private inTurn(work: () => Promise<void>): void {
+    this.turn = this.turn.then(async () => {
+      while (job.busy) await job.idle;
+      await messages.attempt(work);
+    });
+  }
+
+  private async openPort(port: Port): Promise<void> {
+    if (this.programmer) return;
+    this.port = port;
+    if (await this.open(await addressOf(port))) rememberPort(port);
+    else this.port = undefined;
+  }
+
+  private async open(destination: Destination): Promise<boolean> {
+    if (this.programmer) return false;
+    const { via } = destination;
+    const title = via === 'simulator' ? 'Starting a simulated chip' : `Connecting through ${VIA_NAMES[via]}`;
+    const result = await job.run(title, () => engine.connect(destination));
+    this.problem = result.ok ? undefined : result.problem;
+    if (!result.ok) return false;
+    [this.programmer, this.via, messages.current] = [result.value, via, undefined];
+    log.add(`Connected to ${result.value.name} ${result.value.firmware?.version ?? ''}`);
+    await chip.identify();
+    return true;
+  }
+
+  private async close(problem = browserProblem()): Promise<void> {
+    // A part chosen by hand, or a pin held low, must not carry over between a simulated chip and a real one.
+    if (problem !== UNPLUGGED) chip.options = {};
+    [this.programmer, this.via, this.port, this.problem] = [undefined, undefined, undefined, problem];
+    chip.forget();
+    await engine.disconnect();
+    log.add(problem === UNPLUGGED ? UNPLUGGED.message : 'Disconnected');
+  }
+}
+
+export const link = new Link();

@@ -1,0 +1,74 @@
+import { USB_ID } from '../../transport/usb-id.ts';
+import type { PortAddress } from '../worker/ports.ts';
+
+export type Via = PortAddress['via'];
+export type Port = SerialPort | USBDevice;
+
+export const VIA_NAMES: Record<Via, string> = { serial: 'Web Serial', usb: 'WebUSB' };
+
+const REMEMBERED_KEY = 'pageflip-last-port';
+
+/** Chrome on Android has Web Serial, but not for USB devices. */
+const PREFERENCE: Via[] = /Android/.test(navigator.userAgent) ? ['usb', 'serial'] : ['serial', 'usb'];
+export const AVAILABLE: readonly Via[] = PREFERENCE.filter((via) => navigator[via] !== undefined);
+
+function idOf(port: Port): Omit<PortAddress, 'index'> {
+  if (!('getInfo' in port)) return { via: 'usb', vendorId: port.vendorId, productId: port.productId };
+  const { usbVendorId, usbProductId } = port.getInfo();
+  return { via: 'serial', vendorId: usbVendorId, productId: usbProductId };
+}
+
+function granted(via: Via): Promise<Port[]> {
+  return (via === 'usb' ? navigator.usb.getDevices() : navigator.serial.getPorts()).catch(() => []);
+}
+
+function lastUsed(): string | null {
+  try {
+    return localStorage.getItem(REMEMBERED_KEY);
+  } catch {
+    return null;
+  }
+}
+
+export function rememberPort(port: Port): void {
+  try {
+    localStorage.setItem(REMEMBERED_KEY, JSON.stringify(idOf(port)));
+  } catch {
+    // With site data blocked, only a Pageflip bridge reconnects by itself.
+  }
+}
+
+/**
+ * Granted ports that are known to be programmers, the last one used first. Another page of this origin may
+ * have been granted a printer, which must not be sent a handshake.
+ */
+export async function knownPorts(via: Via): Promise<Port[]> {
+  const ports = await granted(via);
+  const isBridge = (port: Port): boolean =>
+    idOf(port).vendorId === USB_ID.vendorId && idOf(port).productId === USB_ID.productId;
+  return [...ports.filter((port) => !isBridge(port) && wasLastUsed(port)), ...ports.filter(isBridge)];
+}
+
+export function wasLastUsed(port: Port): boolean {
+  return JSON.stringify(idOf(port)) === lastUsed();
+}
+
+/** Any serial port may be a plain serprog programmer, so that list is not filtered. */
+export function choosePort(via: Via): Promise<Port | undefined> {
+  const chosen =
+    via === 'usb' ? navigator.usb.requestDevice({ filters: [USB_ID] }) : navigator.serial.requestPort();
+  return chosen.catch(() => undefined);
+}
+
+export async function addressOf(port: Port): Promise<PortAddress> {
+  const id = idOf(port);
+  const index = (await granted(id.via)).indexOf(port);
+  return { ...id, index: index < 0 ? Infinity : index };
+}
+
+export function watchPorts(plugged: () => void, unplugged: (port: Port) => void): void {
+  navigator.serial?.addEventListener('connect', plugged);
+  navigator.serial?.addEventListener('disconnect', ({ target }) => unplugged(target as SerialPort));
+  navigator.usb?.addEventListener('connect', plugged);
+  navigator.usb?.addEventListener('disconnect', ({ device }) => unplugged(device));
+}

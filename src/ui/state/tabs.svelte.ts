@@ -1,0 +1,30 @@
+export const TABS = {
+  flash: 'Flash',
+  backups: 'Backups',
+  protection: 'Protection',
+  inspect: 'Inspect',
+  tools: 'Tools',
+  setup: 'Set-up',
+  log: 'Log',
+} as const;
+export type Tab = keyof typeof TABS;
+
+function tabInAddress(): Tab {
+  const name = location.hash.slice(1);
+  return Object.hasOwn(TABS, name) ? (name as Tab) : 'flash';
+}
+
+class Tabs {
+  current = $state(tabInAddress());
+
+  constructor() {
+    addEventListener('hashchange', () => (this.current = tabInAddress()));
+  }
+
+  open(tab: Tab): void {
+    this.current = tab;
+    history.replaceState(null, '', `#${tab}`);
+  }
+}
+
+export const tabs = new Tabs();

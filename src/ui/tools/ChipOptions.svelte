@@ -1,0 +1,95 @@
+<script lang="ts">
+  import type { Bus, ProgrammerInfo } from '../../bridge/programmer.ts';
+  import type { PinLevel } from '../../bridge/steps.ts';
+  import { parseBytes } from '../../image/numbers.ts';
+  import { megahertz } from '../format.ts';
+  import Section from '../parts/Section.svelte';
+  import SelectField from '../parts/SelectField.svelte';
+  import TextField from '../parts/TextField.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { typed } from '../typed.ts';
+
+  const CLOCKS_HZ = [100e3, 500e3, 1e6, 2e6, 4e6, 8e6, 12.5e6, 16e6, 21e6, 31.25e6];
+  const CLOCKS = [
+    [0, 'Tune automatically'] as const,
+    ...CLOCKS_HZ.map((hz) => [hz, `Fixed, at most ${megahertz(hz)}`] as const),
+  ];
+  const BUSES: [Bus, string][] = [
+    ['serial', 'Serial (SPI)'],
+    ['parallel', 'Parallel (AT45DB642)'],
+  ];
+  const LEVELS: [PinLevel, string][] = [
+    ['released', 'Not driven'],
+    ['high', 'High'],
+    ['low', 'Low'],
+  ];
+
+  let { programmer }: { programmer: ProgrammerInfo } = $props();
+
+  let parts = $state.raw<string[]>([]);
+  let part = $derived(chip.options.part ?? '');
+  let sizeText = $derived(String(chip.options.sizeBytes ?? ''));
+  let clockHz = $derived(chip.options.clockHz ?? 0);
+  let bus = $derived(chip.options.bus ?? 'serial');
+  let wp = $derived(chip.options.wp ?? 'released');
+  let reset = $derived(chip.options.reset ?? 'released');
+  let open = $state(chip.problem !== undefined);
+
+  const size = $derived(typed(() => (sizeText.trim() === '' ? undefined : parseBytes(sizeText))));
+  const isPlain = $derived(!programmer.firmware);
+
+  void engine.partNames().then((names) => (parts = names));
+
+  function apply(event: SubmitEvent): void {
+    event.preventDefault();
+    chip.options = {
+      part: part || undefined,
+      sizeBytes: size.value,
+      clockHz: clockHz || undefined,
+      bus,
+      wp,
+      reset,
+    };
+    void chip.identify();
+  }
+</script>
+
+<Section title="Chip options" hint="Part, clock, port and pins" bind:open>
+  <form class="stack" onsubmit={apply}>
+    <div class="grid">
+      <SelectField
+        label="Part"
+        options={[['', 'Detect'], ...parts.map((name) => [name, name] as const)]}
+        bind:value={part}
+      />
+      <TextField
+        label="Size of an unknown chip"
+        mono
+        placeholder="Such as 4M; read only"
+        bind:value={sizeText}
+        error={size.error}
+      />
+      <SelectField label="Clock" options={CLOCKS} disabled={!programmer.canSetClock} bind:value={clockHz} />
+      <SelectField label="Port" options={BUSES} disabled={isPlain} bind:value={bus} />
+      <SelectField label="WP pin (GP20)" options={LEVELS} disabled={isPlain} bind:value={wp} />
+      <SelectField label="RESET or HOLD pin (GP21)" options={LEVELS} disabled={isPlain} bind:value={reset} />
+    </div>
+    <p class="muted small">
+      {isPlain
+        ? 'The port and the pins need the Pageflip firmware.'
+        : 'Pins are driven only during a job. With RESET or HOLD low, the chip does not answer.'}
+    </p>
+    <div><button disabled={job.busy || size.error !== undefined}>Apply and identify</button></div>
+  </form>
+</Section>
+
+<style>
+  .grid {
+    display: grid;
+    grid-template-columns: repeat(auto-fit, minmax(min(15rem, 100%), 1fr));
+    align-items: start;
+    gap: 0.75rem 1rem;
+  }
+</style>

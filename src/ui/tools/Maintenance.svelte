@@ -1,0 +1,84 @@
+<script lang="ts">
+  import type { ChipInfo } from '../../jobs/index.ts';
+  import Section from '../parts/Section.svelte';
+  import Tool from '../parts/Tool.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine } from '../state/engine.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { link } from '../state/link.svelte.ts';
+  import Refresh from './Refresh.svelte';
+  import Suspend from './Suspend.svelte';
+
+  let { info }: { info: ChipInfo } = $props();
+  const { can } = $derived(info);
+  const disabled = $derived(!chip.ready);
+
+  // The registers are not read again afterwards, since that would wake the chip.
+  async function powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
+    await job.report('Powering down', async () => {
+      await engine.powerDown(depth);
+      return { tone: 'good', title: `The chip was sent into ${depth} power-down. The next job wakes it.` };
+    });
+  }
+
+  async function wake(): Promise<void> {
+    await chip.change('Waking the chip', async () => {
+      await engine.wake();
+      return { tone: 'good', title: 'The chip is awake.' };
+    });
+  }
+
+  async function reset(how: 'software' | 'pin'): Promise<void> {
+    await chip.change('Resetting the chip', async () => {
+      await engine.reset(how);
+      return { tone: 'good', title: how === 'pin' ? 'The RESET pin was pulsed.' : 'The chip was reset.' };
+    });
+  }
+</script>
+
+{#if can.refresh || can.deepPowerDown || can.reset}
+  <Section
+    title="Maintenance"
+    hint={[
+      can.refresh && 'refresh',
+      can.deepPowerDown && 'power',
+      can.reset && 'reset',
+      can.suspend && 'suspend',
+    ]
+      .filter(Boolean)
+      .join(', ')
+      .replace(/^./, (letter) => letter.toUpperCase())}
+  >
+    {#if can.refresh}<Refresh />{/if}
+    {#if can.deepPowerDown}
+      <Tool
+        title="Power"
+        hint="A chip that is powered down draws almost nothing, and ignores commands until it is woken."
+      >
+        <div class="row">
+          <button {disabled} onclick={() => powerDown('deep')}>Deep power-down</button>
+          {#if can.ultraDeepPowerDown}<button {disabled} onclick={() => powerDown('ultra-deep')}>
+              Ultra-deep power-down
+            </button>{/if}
+          <button {disabled} onclick={wake}>Wake</button>
+        </div>
+      </Tool>
+    {/if}
+    {#if can.reset}
+      <Tool
+        title="Reset"
+        hint="Ends whatever the chip is doing. The pin needs a Pageflip bridge, with GP21 wired to /RESET."
+      >
+        <div class="row">
+          {#if can.ultraDeepPowerDown}<button {disabled} onclick={() => reset('software')}>
+              Software reset
+            </button>{/if}
+          <button disabled={disabled || !link.programmer?.firmware} onclick={() => reset('pin')}>
+            Pulse RESET
+          </button>
+        </div>
+      </Tool>
+    {/if}
+    {#if can.suspend}<Suspend />{/if}
+  </Section>
+{/if}

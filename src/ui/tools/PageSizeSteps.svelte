@@ -1,0 +1,40 @@
+<script lang="ts">
+  import Callout from '../parts/Callout.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { job } from '../state/job.svelte.ts';
+  import { link } from '../state/link.svelte.ts';
+  import { pageSizeSwitch } from '../state/page-size.svelte.ts';
+
+  const { current, arrived } = $derived(pageSizeSwitch);
+  const dismiss = (): void => (pageSizeSwitch.current = undefined);
+  const inView = (element: HTMLElement): void => element.scrollIntoView({ block: 'nearest' });
+</script>
+
+{#if current && arrived}
+  <Callout tone="good" title="The chip now has {current.pageSize}-byte pages." ondismiss={dismiss}>
+    <p>Do not count on its data having survived. What it held before is under Backups.</p>
+    <div {@attach inView}>
+      <button class="primary" disabled={job.busy} onclick={() => pageSizeSwitch.writeBack(current)}>
+        Write the data back
+      </button>
+    </div>
+  </Callout>
+{:else if current?.needsPowerCycle}
+  <Callout tone="warn" title="Now cycle the chip’s power." ondismiss={dismiss}>
+    <p>
+      It is backed up, and takes {current.pageSize}-byte pages at its next power-up. If the bridge powers it,
+      unplug the bridge and plug it back in.
+    </p>
+    <div {@attach inView}>
+      {#if link.simulated}
+        <button disabled={job.busy} onclick={() => chip.powerCycleSimulated()}>
+          Cycle the simulated power
+        </button>
+      {:else}
+        <button disabled={job.busy || !link.programmer} onclick={() => chip.identify()}>
+          I have cycled the power
+        </button>
+      {/if}
+    </div>
+  </Callout>
+{/if}

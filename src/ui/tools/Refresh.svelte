@@ -1,0 +1,39 @@
+<script lang="ts">
+  import { formatSectorList } from '../../chips/sector-list.ts';
+  import TextField from '../parts/TextField.svelte';
+  import Tool from '../parts/Tool.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { engine, settle } from '../state/engine.ts';
+  import { offerToUnprotect } from './unprotect.ts';
+
+  let text = $state('all');
+  let error = $state<string>();
+
+  async function refresh(sectors: string[], unprotect: boolean): Promise<void> {
+    const work = async () => {
+      await engine.refresh(sectors, unprotect);
+      return { tone: 'good', title: `Refreshed and verified: ${formatSectorList(sectors)}.` } as const;
+    };
+    await chip.change(
+      'Refreshing sectors',
+      work,
+      offerToUnprotect(() => refresh(sectors, true)),
+    );
+  }
+
+  async function start(): Promise<void> {
+    if (!chip.state) return;
+    const { protection } = chip.state;
+    const parsed = await settle(() => engine.parseSectors(text, protection));
+    error = parsed.ok ? undefined : parsed.problem.message;
+    if (parsed.ok) await refresh(parsed.value, false);
+  }
+</script>
+
+<Tool
+  title="Refresh"
+  hint="Rewrites each page with its own contents, which a sector needs after many writes to its other pages."
+>
+  <TextField label="Sectors to refresh" mono placeholder="Such as 0a,3,10-12" bind:value={text} {error} />
+  <div><button disabled={!chip.ready || !chip.state} onclick={start}>Refresh</button></div>
+</Tool>

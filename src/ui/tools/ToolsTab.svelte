@@ -1,0 +1,31 @@
+<script lang="ts">
+  import NeedsChip from '../parts/NeedsChip.svelte';
+  import { chip } from '../state/chip.svelte.ts';
+  import { link } from '../state/link.svelte.ts';
+  import BridgeTools from './BridgeTools.svelte';
+  import ChipOptions from './ChipOptions.svelte';
+  import Maintenance from './Maintenance.svelte';
+  import PageSize from './PageSize.svelte';
+  import RangeTools from './RangeTools.svelte';
+  import Registers from './Registers.svelte';
+  import Simulator from './Simulator.svelte';
+</script>
+
+{#if !link.programmer}<NeedsChip purpose="read, erase and look after it" />{/if}
+<div class="stack sections">
+  {#if chip.info}
+    <RangeTools info={chip.info} />
+    <Registers info={chip.info} />
+    <Maintenance info={chip.info} />
+    <PageSize info={chip.info} />
+  {/if}
+  {#if link.programmer}<ChipOptions programmer={link.programmer} />{/if}
+  {#if link.simulated}<Simulator />{/if}
+  <BridgeTools />
+</div>
+
+<style>
+  .sections {
+    gap: 0.625rem;
+  }
+</style>

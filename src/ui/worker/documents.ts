@@ -1,0 +1,12 @@
+import type { HexDocument } from '../inspect/document.ts';
+import { Refusal } from './problem.ts';
+
+export type Side = 'shown' | 'compared';
+
+export const documents: Partial<Record<Side, HexDocument>> = {};
+
+export function shownDocument(): HexDocument {
+  if (!documents.shown)
+    throw new Refusal({ code: 'nothing-open', message: 'Nothing is open under Inspect.' });
+  return documents.shown;
+}

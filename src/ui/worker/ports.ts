@@ -1,0 +1,39 @@
+import type { Pipe } from '../../bridge/pipe.ts';
+import { LinkError } from '../../bridge/programmer.ts';
+import { PortError } from '../../transport/port-error.ts';
+import { openWebSerial } from '../../transport/web-serial.ts';
+import { openWebUsb } from '../../transport/web-usb.ts';
+import { DEAD_ENDS } from '../setup/dead-ends.ts';
+import { Refusal } from './problem.ts';
+
+/** A port cannot be sent to a worker, so it goes by its place among the granted ones, checked by its id. */
+export interface PortAddress {
+  via: 'serial' | 'usb';
+  index: number;
+  vendorId?: number;
+  productId?: number;
+}
+
+async function findPort({ via, index, vendorId, productId }: PortAddress): Promise<() => Promise<Pipe>> {
+  if (via === 'usb') {
+    const device = (await navigator.usb.getDevices()).at(index);
+    if (device && device.vendorId === vendorId && device.productId === productId)
+      return () => openWebUsb(device);
+  } else {
+    const port = (await navigator.serial.getPorts()).at(index);
+    const info = port?.getInfo();
+    if (port && info?.usbVendorId === vendorId && info?.usbProductId === productId)
+      return () => openWebSerial(port);
+  }
+  throw new LinkError('disconnected', 'The port went away before it could be opened.');
+}
+
+export async function openPort(address: PortAddress): Promise<Pipe> {
+  const open = await findPort(address);
+  try {
+    return await open();
+  } catch (error) {
+    if (!(error instanceof PortError) || error.problem === 'missing') throw error;
+    throw new Refusal({ ...DEAD_ENDS.cannotOpen, message: error.message });
+  }
+}

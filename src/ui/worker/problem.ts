@@ -1,0 +1,20 @@
+import { StorageError } from '../../backups/index.ts';
+import { ImageError } from '../../image/index.ts';
+import { explainError, type Explanation } from '../../jobs/index.ts';
+
+/** An error in words. Every call to the worker rejects with one. */
+export type Problem = Explanation;
+
+/** An error that already has its words. */
+export class Refusal extends Error {
+  constructor(readonly problem: Problem) {
+    super(problem.message);
+  }
+}
+
+export function toProblem(error: unknown): Problem {
+  if (error instanceof Refusal) return error.problem;
+  if (error instanceof StorageError) return { code: `storage-${error.problem}`, message: error.message };
+  if (error instanceof ImageError) return { code: error.problem.code, message: error.message };
+  return explainError(error);
+}

@@ -1,0 +1,34 @@
+import { BackupLibrary, createBackup, type Backup, type BackupInfo } from '../../backups/index.ts';
+import type { BackupSource } from '../../backups/create.ts';
+import { toProblem } from './problem.ts';
+import { currentSession } from './session.ts';
+
+/** A dump that is not in the library. It stays in memory until the user saves or discards it. */
+export interface HeldDump {
+  info: BackupInfo;
+  /** Absent if nothing failed, and the dump waits only because it is unverified. */
+  saveError?: string;
+}
+
+export const library = new BackupLibrary();
+export const held = new Map<string, Backup & HeldDump>();
+
+export async function loadBackup(id: string): Promise<Backup> {
+  return held.get(id) ?? library.load(id);
+}
+
+export function backupOf(source: Omit<BackupSource, 'simulated'>): Backup {
+  return createBackup({ ...source, simulated: currentSession().demo !== undefined });
+}
+
+/** Whether the library took it. If not, it is held. */
+export async function saveOrHold({ info, data }: Backup): Promise<boolean> {
+  try {
+    await library.save({ info, data });
+    held.delete(info.id);
+    return true;
+  } catch (error) {
+    held.set(info.id, { info, data, saveError: toProblem(error).message });
+    return false;
+  }
+}

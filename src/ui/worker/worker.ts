@@ -1,0 +1,34 @@
+import { expose } from 'comlink';
+import * as bridge from './bridge.ts';
+import * as chip from './chip.ts';
+import { addFile, addSampleFile, forgetFile } from './files.ts';
+import * as inspector from './inspector.ts';
+import * as library from './library.ts';
+import { toProblem } from './problem.ts';
+import { stop } from './runner.ts';
+import { connect, disconnect, identifyChip, powerCycleDemo } from './session.ts';
+import * as writes from './writes.ts';
+
+const calls = {
+  ...{ connect, disconnect, identifyChip, powerCycleDemo, stop, addFile, addSampleFile, forgetFile },
+  ...bridge,
+  ...chip,
+  ...inspector,
+  ...library,
+  ...writes,
+};
+
+/** Everything that is slow or large stays behind these calls: the page only ever holds summaries. */
+export type Engine = typeof calls;
+
+function explained(call: (...values: never[]) => unknown): (...values: never[]) => Promise<unknown> {
+  return async (...values) => {
+    try {
+      return await call(...values);
+    } catch (error) {
+      throw toProblem(error);
+    }
+  };
+}
+
+expose(Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, explained(call)])));

@@ -1,0 +1,129 @@
+import {
+  composeImage,
+  imageOf,
+  type Composed,
+  type Fill,
+  type Image,
+  type Placement,
+} from '../../image/index.ts';
+import {
+  FaultError,
+  PAGE_MAP,
+  prepareErase,
+  prepareWrite,
+  recover,
+  runWrite,
+  undo,
+  verify,
+  type ByteRange,
+  type ChipInfo,
+  type PreparedWrite,
+  type Preview,
+  type WriteResult,
+} from '../../jobs/index.ts';
+import { MARK } from '../flash/page-marks.ts';
+import { shownDocument } from './documents.ts';
+import { fileById } from './files.ts';
+import { Refusal, toProblem, type Problem } from './problem.ts';
+import { chipJob } from './session.ts';
+import { loadBackup } from './store.ts';
+
+export type ImageRequest =
+  | { kind: 'files'; sources: (Placement & { id: number })[]; fill?: Fill }
+  | { kind: 'backup'; id: string }
+  /** `version` tells one set of edits from the next. */
+  | { kind: 'edits'; version: number };
+export type WriteRequest = ImageRequest | { kind: 'erase'; range: ByteRange };
+
+type Ready = Extract<Composed, { kind: 'ready' }>;
+export interface PlannedWrite {
+  kind: 'ready';
+  preview: Omit<Preview, 'pageMap' | 'blocked'>;
+  marks: Uint8Array;
+  blocked?: Problem;
+  warnings: Ready['warnings'];
+}
+export type Plan = PlannedWrite | Exclude<Composed, Ready>;
+
+const MARK_OF_PAGE: Record<number, number> = {
+  [PAGE_MAP.outside]: MARK.untouched,
+  [PAGE_MAP.same]: MARK.same,
+  [PAGE_MAP.changed]: MARK.changed,
+  [PAGE_MAP.rewritten]: MARK.rewritten,
+};
+
+/** What the last preview showed. It is the only thing that `runPlan` writes. */
+let planned: { prepared: PreparedWrite; image?: Image } | undefined;
+
+async function imageFor(request: ImageRequest, chip: ChipInfo): Promise<Composed> {
+  if (request.kind === 'files') {
+    const sources = request.sources.map(({ id, ...placement }) => ({ file: fileById(id), ...placement }));
+    return composeImage(sources, chip, request.fill);
+  }
+  const image =
+    request.kind === 'edits' ? shownDocument().edits() : imageOf((await loadBackup(request.id)).data);
+  return { kind: 'ready', image, warnings: [] };
+}
+
+function describePlan({ preview: { pageMap, blocked, ...preview } }: PreparedWrite): PlannedWrite {
+  const marks = pageMap.map((state) => MARK_OF_PAGE[state]);
+  return {
+    kind: 'ready',
+    preview,
+    marks,
+    blocked: blocked && toProblem(new FaultError(blocked)),
+    warnings: [],
+  };
+}
+
+function lastPlan(): NonNullable<typeof planned> {
+  if (!planned) throw new Refusal({ code: 'no-preview', message: 'There is no preview to act on.' });
+  return planned;
+}
+
+export function planWrite(request: WriteRequest): Promise<Plan> {
+  return chipJob(async (chip, options) => {
+    planned = undefined;
+    if (request.kind === 'erase') {
+      planned = { prepared: await prepareErase(chip, { ...request.range, ...options }) };
+      return describePlan(planned.prepared);
+    }
+    const composed = await imageFor(request, chip.info);
+    if (composed.kind === 'question') return composed;
+    planned = { prepared: await prepareWrite(chip, composed.image, options), image: composed.image };
+    return { ...describePlan(planned.prepared), warnings: composed.warnings };
+  });
+}
+
+export function runPlan(choices: { label: string; unprotect: boolean }): Promise<WriteResult> {
+  return chipJob((chip, options) => {
+    const { prepared } = lastPlan();
+    planned = undefined;
+    return runWrite(chip, prepared, { ...choices, ...options });
+  });
+}
+
+export function verifyPlan(): Promise<void> {
+  return chipJob(async (chip, options) => {
+    const { image } = lastPlan();
+    if (!image) throw new Refusal({ code: 'no-image', message: 'An erase has no image to verify.' });
+    await verify(chip, image, options);
+  });
+}
+
+export interface Insistence {
+  force?: boolean;
+  unprotect?: boolean;
+}
+
+export function undoWrite(id: string, insistence: Insistence): Promise<WriteResult> {
+  return chipJob((chip, options) => undo(chip, id, { ...insistence, ...options }));
+}
+
+export function recoverWrite(
+  id: string,
+  how: 'finish' | 'roll-back' | 'set-aside',
+  insistence: Insistence,
+): Promise<WriteResult | undefined> {
+  return chipJob((chip, options) => recover(chip, id, how, { ...insistence, ...options }));
+}
