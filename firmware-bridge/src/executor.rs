@@ -2,18 +2,19 @@
 
 use core::future::{poll_fn, Future};
 use core::pin::Pin;
-use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 use core::task::{Context, Poll, Waker};
 
 use rp2040_hal::pac::{self, interrupt};
 use rp2040_hal::Watchdog;
 
-pub const TASKS: usize = 2;
+const TASKS: usize = 2;
 /// Every task is polled at least this often, which also feeds the watchdog.
 const LONGEST_SLEEP_US: u32 = 100_000;
 const LONGEST_TURN_US: u32 = 1_000;
 
 static WOKEN: [AtomicBool; TASKS] = [const { AtomicBool::new(false) }; TASKS];
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
 /// When the running task's turn began, and how long after that it wants the next.
 static TURN_START_US: AtomicU32 = AtomicU32::new(0);
 static SLEEP_US: AtomicU32 = AtomicU32::new(0);
@@ -32,6 +33,10 @@ pub fn us_since(time_us: u32) -> u32 {
     now_us().wrapping_sub(time_us)
 }
 
+pub fn running_task() -> usize {
+    RUNNING.load(Relaxed)
+}
+
 pub fn wake(task: usize) {
     WOKEN[task].store(true, Relaxed);
 }
@@ -48,6 +53,7 @@ pub fn run<F: Future>(mut tasks: [Pin<&mut F>; TASKS], watchdog: &Watchdog) -> !
         for (index, task) in tasks.iter_mut().enumerate() {
             if WOKEN[index].load(Relaxed) || us_until(due_us[index]) <= 0 {
                 WOKEN[index].store(false, Relaxed);
+                RUNNING.store(index, Relaxed);
                 let start_us = now_us();
                 TURN_START_US.store(start_us, Relaxed);
                 SLEEP_US.store(LONGEST_SLEEP_US, Relaxed);

@@ -6,6 +6,7 @@
 #![no_main]
 
 mod board;
+mod copy;
 mod executor;
 mod identity;
 mod protocol;

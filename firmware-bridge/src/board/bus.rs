@@ -1,6 +1,5 @@
 //! The pins to the chip. Whoever holds the one `Bus` owns them, and dropping it floats them.
 
-use core::future::Future;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::pins::{self, Pins};
@@ -125,8 +124,7 @@ impl Drop for Bus {
     }
 }
 
-/// One chip-select frame, which ends when this is dropped. Its futures lend buffers to the DMA, so they must
-/// be awaited to their end; nothing in this firmware cancels a future.
+/// One chip-select frame, which ends when this is dropped.
 pub struct Selected<'bus> {
     port: Port,
     rate: &'bus Rate,
@@ -138,28 +136,47 @@ impl Selected<'_> {
         if self.port == Port::Serial && send.len() + receive.len() <= spi::FIFO_BYTES {
             return spi::shift_few(send, receive);
         }
-        self.shift(Some(send), None, async {}).await;
-        self.shift(None, Some(receive), async {}).await;
+        if self.port == Port::Serial && send.len() <= spi::FIFO_BYTES {
+            spi::shift_few(send, &mut []);
+        } else {
+            self.begin(Some(send), None).finish().await;
+        }
+        self.begin(None, Some(receive)).finish().await;
     }
 
-    /// Sends `send` and fills `receive` at the same time, where each is given, and runs `meanwhile`.
-    pub async fn shift<T>(
-        &mut self,
-        send: Option<&[u8]>,
-        receive: Option<&mut [u8]>,
-        meanwhile: impl Future<Output = T>,
-    ) -> T {
-        let lengths = [send.map(<[u8]>::len), receive.as_deref().map(<[u8]>::len)];
-        let length = lengths.into_iter().flatten().min().unwrap_or(0);
-        if self.port == Port::Parallel {
-            parallel::shift(send, receive, length, *self.rate).await;
-        } else if length > 0 {
-            // SAFETY: neither buffer is shorter, and both stay borrowed until this function returns.
-            unsafe { spi::start(send.map(<[u8]>::as_ptr), receive.map(<[u8]>::as_mut_ptr), length) };
+    /// Begins to send `send` and fill `receive` at the same time, where each is given.
+    pub fn begin<'a>(&'a mut self, send: Option<&'a [u8]>, mut receive: Option<&'a mut [u8]>) -> Shift<'a> {
+        let length = match (send, &receive) {
+            (Some(send), Some(receive)) => send.len().min(receive.len()),
+            (Some(send), None) => send.len(),
+            (None, receive) => receive.as_ref().map_or(0, |receive| receive.len()),
+        };
+        if self.port == Port::Serial && length > 0 {
+            // SAFETY: neither buffer is shorter, and both stay borrowed until the shift has finished.
+            unsafe {
+                spi::start(send.map(<[u8]>::as_ptr), receive.as_deref_mut().map(<[u8]>::as_mut_ptr), length)
+            };
         }
-        let result = meanwhile.await;
-        spi::finish().await;
-        result
+        Shift { port: self.port, rate: self.rate, send, receive, length }
+    }
+}
+
+/// Its buffers are lent to the DMA, so `finish` must be awaited to its end. Nothing here cancels a future.
+#[must_use]
+pub struct Shift<'a> {
+    port: Port,
+    rate: &'a Rate,
+    send: Option<&'a [u8]>,
+    receive: Option<&'a mut [u8]>,
+    length: usize,
+}
+
+impl Shift<'_> {
+    pub async fn finish(self) {
+        match self.port {
+            Port::Serial => spi::finish().await,
+            Port::Parallel => parallel::shift(self.send, self.receive, self.length, *self.rate).await,
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! SPI0 in mode 0. A few bytes go through the FIFOs directly, and more by DMA while the core does other work.
 
 use core::future::Future;
-use core::sync::atomic::{compiler_fence, AtomicU8, Ordering::SeqCst};
+use core::sync::atomic::{compiler_fence, AtomicU8, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
 
 use rp2040_hal::pac::{self, interrupt};
 
@@ -21,6 +21,8 @@ const RESET_SPI0: u32 = 1 << 16;
 
 static IDLE_SOURCE: u8 = IDLE;
 static SINK: AtomicU8 = AtomicU8::new(0);
+/// The task that started the DMA.
+static OWNER: AtomicUsize = AtomicUsize::new(0);
 
 /// The system clock divided by an even prescaler and then by 1 to 256.
 #[derive(Clone, Copy)]
@@ -121,6 +123,7 @@ pub unsafe fn start(send: Option<*const u8>, receive: Option<*mut u8>, length: u
         false,
         receive.is_some(),
     );
+    OWNER.store(executor::running_task(), Relaxed);
     compiler_fence(SeqCst);
     chip.DMA.multi_chan_trigger().write(|w| w.bits(1 << TX_CHANNEL | 1 << RX_CHANNEL));
 }
@@ -142,5 +145,5 @@ pub fn finish() -> impl Future<Output = ()> {
 fn DMA_IRQ_0() {
     // SAFETY: a mask of channels.
     chip().DMA.ints0().write(|w| unsafe { w.bits(1 << TX_CHANNEL) });
-    (0..executor::TASKS).for_each(executor::wake);
+    executor::wake(OWNER.load(Relaxed));
 }

@@ -1,5 +1,19 @@
 //! HalfSipHash-2-4 with 64 bits of output.
 
+/// The core rotates only by a register. The compiler would keep five such constants and spill the state instead.
+#[inline(always)]
+fn rotate_left<const BITS: u32>(mut word: u32) -> u32 {
+    // SAFETY: only arithmetic.
+    unsafe {
+        core::arch::asm!(
+            "movs {by}, #{right}", "rors {word}, {by}",
+            word = inout(reg) word, by = out(reg) _, right = const 32 - BITS,
+            options(pure, nomem, nostack),
+        );
+    }
+    word
+}
+
 struct State([u32; 4]);
 
 impl State {
@@ -7,14 +21,14 @@ impl State {
     fn round(&mut self) {
         let [mut a, mut b, mut c, mut d] = self.0;
         a = a.wrapping_add(b);
-        b = b.rotate_left(5) ^ a;
+        b = rotate_left::<5>(b) ^ a;
         c = c.wrapping_add(d);
-        d = d.rotate_left(8) ^ c;
-        a = a.rotate_left(16).wrapping_add(d);
-        d = d.rotate_left(7) ^ a;
+        d = rotate_left::<8>(d) ^ c;
+        a = rotate_left::<16>(a).wrapping_add(d);
+        d = rotate_left::<7>(d) ^ a;
         c = c.wrapping_add(b);
-        b = b.rotate_left(13) ^ c;
-        self.0 = [a, b, c.rotate_left(16), d];
+        b = rotate_left::<13>(b) ^ c;
+        self.0 = [a, b, rotate_left::<16>(c), d];
     }
 
     #[inline(always)]

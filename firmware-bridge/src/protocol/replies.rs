@@ -1,6 +1,7 @@
 //! Collects results, and sends them as reply frames.
 
 use super::crc;
+use crate::copy::copy;
 use crate::usb::{HostGone, Link};
 
 const MAGIC: u8 = 0xa5;
@@ -8,7 +9,7 @@ const HEADER_BYTES: usize = 6;
 const MAX_PAYLOAD_BYTES: usize = 4096;
 pub const REPLY_BYTES: usize = HEADER_BYTES + MAX_PAYLOAD_BYTES + 4;
 /// An idle link gets a frame this small. A busy one gets full frames, which waste less of it.
-const EAGER_BYTES: usize = 256;
+const EAGER_BYTES: usize = 96;
 
 #[derive(Clone, Copy)]
 pub enum Reply {
@@ -42,7 +43,7 @@ impl Replies {
                 self.send(Reply::Data).await?;
             }
             let (now, later) = bytes.split_at(bytes.len().min(MAX_PAYLOAD_BYTES - self.payload_bytes));
-            self.frame[HEADER_BYTES + self.payload_bytes..][..now.len()].copy_from_slice(now);
+            copy(&mut self.frame[HEADER_BYTES + self.payload_bytes..], now);
             self.payload_bytes += now.len();
             bytes = later;
         }

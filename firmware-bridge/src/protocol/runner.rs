@@ -77,7 +77,7 @@ impl Runner {
         let mut chip = bus.select()?;
         let buffer = &mut self.chunks[0].0;
         for piece in send.chunks(buffer.len()) {
-            chip.shift(Some(piece), Some(buffer), async {}).await;
+            chip.begin(Some(piece), Some(buffer)).finish().await;
             // If the host has gone, the rest is still sent, and the next step or reply notices.
             let _ = self.replies.add(&buffer[..piece.len()]).await;
         }

@@ -7,15 +7,14 @@ use crate::board::bus::Selected;
 use crate::executor;
 use crate::usb::{HostGone, Link};
 
-/// Smaller chunks stop the clock more often. Larger ones leave more to do after the last byte.
-const CHUNK_BYTES: usize = 512;
+const CHUNK_BYTES: usize = MAX_UNIT_BYTES + 256;
 
 #[repr(align(4))]
-pub struct Chunk(pub [u8; MAX_UNIT_BYTES + 256]);
+pub struct Chunk(pub [u8; CHUNK_BYTES]);
 
 impl Chunk {
     pub const fn new() -> Self {
-        Self([0; MAX_UNIT_BYTES + 256])
+        Self([0; CHUNK_BYTES])
     }
 }
 
@@ -28,15 +27,18 @@ pub async fn run(
 ) -> Result<(), HostGone> {
     let stride = scan.unit_bytes + scan.gap_bytes;
     // Every unit has to start on a word.
-    let units_per_chunk = if stride.is_multiple_of(4) { CHUNK_BYTES.div_ceil(stride) } else { 1 };
+    let units_per_chunk = if stride.is_multiple_of(4) { CHUNK_BYTES / stride } else { 1 };
     let (mut units_left, mut filled_bytes) = (scan.units, 0);
     chip.transfer(scan.send, &mut []).await;
     while units_left > 0 {
-        let units = units_left.min(units_per_chunk);
+        // Chunks shrink towards the end, which leaves little to do after the last byte.
+        let units = units_left.div_ceil(3).min(units_per_chunk);
         units_left -= units;
         let length = units * stride - if units_left == 0 { scan.gap_bytes } else { 0 };
-        let meanwhile = report(scan, &filled.0[..filled_bytes], replies, link);
-        chip.shift(None, Some(&mut filling.0[..length]), meanwhile).await?;
+        let shift = chip.begin(None, Some(&mut filling.0[..length]));
+        let reported = report(scan, &filled.0[..filled_bytes], replies, link).await;
+        shift.finish().await;
+        reported?;
         (filling, filled, filled_bytes) = (filled, filling, length);
     }
     drop(chip);
@@ -71,5 +73,8 @@ async fn report(
 
 #[inline(never)]
 fn is_blank(words: &[u32], tail: &[u8]) -> bool {
-    words.iter().all(|&word| word == !0) && tail.iter().all(|&byte| byte == !0)
+    let (groups, rest) = words.as_chunks::<4>();
+    groups.iter().all(|&[a, b, c, d]| a & b & c & d == !0)
+        && rest.iter().all(|&word| word == !0)
+        && tail.iter().all(|&byte| byte == !0)
 }

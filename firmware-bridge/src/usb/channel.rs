@@ -81,7 +81,9 @@ impl Channel {
             && !self.host_is_gone.load(Relaxed)
             && !frame_is_ending(cs)
         {
-            let length = endpoints.to_host.send(|packet| self.output.take(packet));
+            // One slightly short packet puts the rest back on words. Only those are copied in time for the next token.
+            let most = PACKET_BYTES - self.output.misalignment();
+            let length = endpoints.to_host.send(|packet| self.output.take(&mut packet[..most]));
             endpoints.owes_short_packet.set(length == PACKET_BYTES);
             self.note_movement(endpoints);
         }

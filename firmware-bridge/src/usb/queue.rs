@@ -1,8 +1,10 @@
 //! A byte queue between the USB interrupt and a task. One of them only adds, and the other only takes.
 
 use core::cell::UnsafeCell;
-use core::ptr::copy_nonoverlapping;
+use core::slice::from_raw_parts_mut;
 use core::sync::atomic::{compiler_fence, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
+
+use crate::copy::copy;
 
 pub const QUEUE_BYTES: usize = 32 * 1024;
 
@@ -34,6 +36,11 @@ impl Queue {
         QUEUE_BYTES - self.len()
     }
 
+    /// How far the next byte to take is from the start of its word.
+    pub fn misalignment(&self) -> usize {
+        self.taken.load(Relaxed) % 4
+    }
+
     /// A mark for `drop_until`.
     pub fn end(&self) -> usize {
         self.added.load(Relaxed)
@@ -46,19 +53,13 @@ impl Queue {
     /// Adds what fits, and says how much that was.
     pub fn add(&self, from: &[u8]) -> usize {
         let count = from.len().min(self.room());
-        // SAFETY: `advance` stays within `count` bytes of the slice, and within the queue's free bytes.
-        self.advance(&self.added, count, |at, done, run| unsafe {
-            copy_nonoverlapping(from.as_ptr().add(done), at, run)
-        })
+        self.advance(&self.added, count, |run, done| copy(run, &from[done..][..run.len()]))
     }
 
     /// Takes what there is, and says how much that was.
     pub fn take(&self, into: &mut [u8]) -> usize {
         let count = into.len().min(self.len());
-        // SAFETY: as in `add`.
-        self.advance(&self.taken, count, |at, done, run| unsafe {
-            copy_nonoverlapping(at, into.as_mut_ptr().add(done), run)
-        })
+        self.advance(&self.taken, count, |run, done| copy(&mut into[done..], run))
     }
 
     pub fn peek(&self) -> Option<u8> {
@@ -72,20 +73,16 @@ impl Queue {
         self.bytes.get().cast::<u8>().wrapping_add(position % QUEUE_BYTES)
     }
 
-    /// Copies in two runs where the bytes wrap around the end.
+    /// Shows `visit` the `count` bytes after the counter, in two runs where they wrap around the end.
     #[inline(always)]
-    fn advance(
-        &self,
-        counter: &AtomicUsize,
-        count: usize,
-        mut copy: impl FnMut(*mut u8, usize, usize),
-    ) -> usize {
+    fn advance(&self, counter: &AtomicUsize, count: usize, mut visit: impl FnMut(&mut [u8], usize)) -> usize {
         let position = counter.load(Relaxed);
         let first_run = count.min(QUEUE_BYTES - position % QUEUE_BYTES);
         compiler_fence(SeqCst);
-        copy(self.at(position), 0, first_run);
+        // SAFETY (both): callers keep `count` within the bytes that belong to their side.
+        visit(unsafe { from_raw_parts_mut(self.at(position), first_run) }, 0);
         if first_run < count {
-            copy(self.at(0), first_run, count - first_run);
+            visit(unsafe { from_raw_parts_mut(self.at(0), count - first_run) }, first_run);
         }
         compiler_fence(SeqCst);
         counter.store(position.wrapping_add(count), Relaxed);

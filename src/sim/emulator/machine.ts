@@ -1,7 +1,7 @@
 import { type RP2040, Simulator } from 'rp2040js';
 import { addBoard } from './board.ts';
+import { CYCLE_NS, TraceRunner } from './traces.ts';
 
-const CYCLE_NS = 8;
 const BOOT_ROM_END = 0x4000;
 const BOOT2_BYTES = 256;
 /** Where the boot ROM copies boot2 to, and runs it. */
@@ -34,11 +34,13 @@ export class Machine {
   private mustPause = false;
   private failure?: Error;
   private readonly pauseAlarm: Alarm;
+  private readonly traces?: TraceRunner;
 
-  constructor(flash: Uint8Array, { startNs, boardId }: MachineOptions) {
+  constructor(flash: Uint8Array, { startNs, boardId, shortcuts }: MachineOptions) {
     ({ rp2040: this.mcu, clock: this.clock } = new Simulator());
     const { mcu, clock } = this;
     clock.tick(startNs);
+    if (shortcuts) this.traces = new TraceRunner(mcu, clock, flash);
     this.pauseAlarm = clock.createAlarm(() => this.pause());
     const fail = (source: string, message: string): never => {
       throw new Error(`The firmware misused the emulated RP2040. ${source}: ${message}`);
@@ -81,6 +83,7 @@ export class Machine {
   stop(state: Exclude<MachineState, 'running'>): void {
     if (this.state === 'running') this.state = state;
     this.pause();
+    this.pauseAlarm.schedule(0);
     if (!this.isStepping) this.onStopped();
   }
 
@@ -89,7 +92,7 @@ export class Machine {
     const { core } = this.mcu;
     if (core.waiting) clock.tick(clock.nanosToNextAlarm);
     else if (core.PC < BOOT_ROM_END) this.enterBootRom();
-    else clock.tick(core.executeInstruction() * CYCLE_NS);
+    else if (!this.traces?.run()) clock.tick(core.executeInstruction() * CYCLE_NS);
   }
 
   /** rp2040js has no boot ROM. This stands in for the one call that the firmware may make. */
