@@ -6,6 +6,8 @@ import { findTool } from '../../tools/testing/needs.ts';
 import type { SimulatedPipe } from '../device.ts';
 import { serveSimulator } from '../server.ts';
 
+const CONNECT_TRIES = 3;
+
 export interface Region {
   offset: number;
   length: number;
@@ -19,7 +21,19 @@ export class Flashrom {
   ) {}
 
   /** Resolves to all that it printed, and rejects with that if it fails. */
-  run(...args: string[]): Promise<string> {
+  async run(...args: string[]): Promise<string> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.runOnce(args);
+      } catch (error) {
+        // Its handshake gives a busy machine half a second. That comes before anything reaches the chip.
+        if (tries === CONNECT_TRIES || !String(error).includes('Programmer initialization failed'))
+          throw error;
+      }
+    }
+  }
+
+  private runOnce(args: string[]): Promise<string> {
     const programmer = `serprog:ip=127.0.0.1:${this.port},spispeed=16M`;
     return new Promise((resolve, reject) => {
       execFile(
