@@ -1,0 +1,148 @@
+// A chip on a bench, and sessions with it in which mishaps strike.
+import { openProgrammer } from '../../bridge/connect.ts';
+import type { Bus } from '../../bridge/programmer.ts';
+import { findPart, type Part, PARTS } from '../../chips/parts.ts';
+import { DataFlashModel } from '../../sim/at45/model.ts';
+import type { ChipModel, SimulatedPipe } from '../../sim/device.ts';
+import { EmulatedBridge } from '../../sim/emulator/bridge.ts';
+import { loadFirmware } from '../../sim/emulator/firmware-file.ts';
+import { FaultyWire } from '../../sim/faults.ts';
+import { createChipModel, scalePart } from '../../sim/models.ts';
+import { BlockBitsGuard } from '../../sim/nor/block-guard.ts';
+import type { NorModel } from '../../sim/nor/model.ts';
+import { FaultyPipe } from '../../sim/programmers/faulty-pipe.ts';
+import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
+import { createSoftwareBridge } from '../../sim/programmers/software-bridge.ts';
+import {
+  type Chip,
+  identify,
+  inspect,
+  type JobOptions,
+  type JournalEntry,
+  type Notice,
+  setProtection,
+} from '../index.ts';
+import { Dice, randomContents } from './campaign-data.ts';
+import { HostProcess } from './campaign-host.ts';
+import type { ProgrammerKind, Scenario } from './campaign-scenario.ts';
+
+export interface Session {
+  host: HostProcess;
+  link: FaultyPipe;
+  stop: AbortController;
+  stoppedAtMs?: number;
+  notices: Notice[];
+  /** Runs between preview and write. */
+  afterPreview?: () => void;
+}
+
+export type Task = (chip: Chip, options: JobOptions, session: Session) => Promise<unknown>;
+
+export function smallModel(
+  name: string,
+  binaryPages: boolean,
+  seed: number,
+): { part: Part; model: ChipModel } {
+  const full = findPart(name)!;
+  const part = scalePart(full, 2 ** Math.floor(Math.log2(full.pageCount / 128)));
+  const pageBytes = part.family === 'at45' && binaryPages ? part.pageBytes.binary : undefined;
+  const model = createChipModel(part, { pageBytes, serial: seed });
+  model.preload(randomContents(new Dice(seed), model));
+  return { part, model };
+}
+
+/** Protection and the settings stored beside it, straight from the model and whatever WP does. */
+export function protectionOf(model: ChipModel): string {
+  if (model instanceof DataFlashModel) {
+    const [first, ...others] = model.protectionRegister;
+    return `register ${[first & 0xf0, ...others]}, enforced ${model.protectionEnabled}`;
+  }
+  const { guard, sizeBytes } = model as NorModel;
+  if (guard instanceof BlockBitsGuard)
+    return `status ${guard.word.toString(16)}, stored ${guard.lastingWord.toString(16)}`;
+  const blocks = Array.from({ length: sizeBytes / 8192 }, (_, block) =>
+    Number(guard.refuses(block * 8192, block * 8192 + 1)),
+  );
+  return `lock ${guard.statusBits() >> 7}, blocks ${blocks.join('')}`;
+}
+
+export function randomSectors(
+  dice: Dice,
+  { sectors, ranges }: Awaited<ReturnType<typeof inspect>>['protection'],
+): string[] {
+  return ranges ? dice.pick(ranges).sectors : sectors.filter(() => dice.below(2)).map(({ name }) => name);
+}
+
+export class Bench {
+  readonly part: Part;
+  readonly model: ChipModel;
+  readonly wire: FaultyWire;
+  readonly disk = new Map<string, JournalEntry>();
+  readonly dice: Dice;
+  readonly isBridge: boolean;
+  private readonly bus: Bus;
+  private pipe?: SimulatedPipe;
+
+  constructor(
+    readonly scenario: Scenario,
+    private readonly programmer: ProgrammerKind,
+  ) {
+    ({ part: this.part, model: this.model } = smallModel(scenario.part, scenario.binaryPages, scenario.seed));
+    this.wire = new FaultyWire(this.model, scenario.seed);
+    this.dice = new Dice(scenario.seed + 1);
+    this.isBridge = programmer === 'bridge' || programmer === 'firmware';
+    const hasParallelPort = this.part.family === 'at45' && this.part.features.includes('parallel-port');
+    this.bus = this.isBridge && hasParallelPort && scenario.binaryPages ? 'parallel' : 'serial';
+  }
+
+  get unfinished(): JournalEntry[] {
+    return [...this.disk.values()].filter(({ summary }) => summary.state === 'unfinished');
+  }
+
+  /** Gives the chip an earlier life. */
+  async protect(chip: Chip): Promise<void> {
+    const { part, model, scenario } = this;
+    if (scenario.protection === 'as-shipped' || !chip.info.can.protect) return;
+    const { guard } = model as NorModel;
+    if (part.family === 'nor' && part.protection.by === 'block-bits' && guard instanceof BlockBitsGuard) {
+      if (scenario.protection === 'marked') guard.preload(guard.word | (part.protection.quadMask ?? 0));
+    }
+    await setProtection(chip, randomSectors(this.dice, (await inspect(chip)).protection));
+    if (scenario.protection === 'marked' && model instanceof DataFlashModel) model.protectionEnabled = false;
+  }
+
+  replug(): void {
+    this.pipe?.unplug();
+    this.pipe = undefined;
+  }
+
+  /** A new process, on the port as the last one left it. */
+  open(): Session {
+    this.pipe ??= this.plugIn();
+    const link = new FaultyPipe(this.pipe);
+    return { link, host: new HostProcess(link, this.disk), stop: new AbortController(), notices: [] };
+  }
+
+  /** Connects, identifies the chip and runs a task, as one command does. */
+  async run(task: Task, session = this.open()): Promise<void> {
+    const options = {
+      signal: session.stop.signal,
+      onNotice: (notice: Notice) => session.notices.push(notice),
+    };
+    const parts = PARTS.map((part) => (part.name === this.part.name ? this.part : part));
+    const programmer = await openProgrammer(session.host);
+    const chip = await identify(programmer, {
+      parts,
+      bus: this.bus,
+      journal: session.host.journal,
+      ...options,
+    });
+    await task(chip, options, session);
+  }
+
+  private plugIn(): SimulatedPipe {
+    const { programmer, wire } = this;
+    if (programmer === 'firmware') return new EmulatedBridge(loadFirmware(), wire).openSerial();
+    return programmer === 'bridge' ? createSoftwareBridge(wire) : createPlainProgrammer(wire, programmer);
+  }
+}

@@ -1,0 +1,267 @@
+// One run of the fault campaign, and the promises of docs/reliability.md as assertions.
+import assert from 'node:assert/strict';
+import { LinkError } from '../../bridge/programmer.ts';
+import { usableErases } from '../../chips/nor/part.ts';
+import { aftermathOf, explainError, FaultError, isFault, recover, unfinishedJobs } from '../index.ts';
+import { Bench, protectionOf, type Session, type Task } from './campaign-bench.ts';
+import { firstDifference, withImage } from './campaign-data.ts';
+import { Mishaps, type Traffic } from './campaign-mishaps.ts';
+import type { Placed, ProgrammerKind, Scenario } from './campaign-scenario.ts';
+import { planWork, type Work } from './campaign-work.ts';
+
+export type Outcome =
+  | 'not struck'
+  | 'succeeded'
+  | 'failed, chip untouched'
+  | 'failed, then recovered'
+  | 'failed, then recovered once the user confirmed'
+  | 'worn cell named, old bytes in the journal'
+  | 'loss reported, quick snapshot'
+  | 'bus not ours';
+
+const STOP_MS = 1000;
+
+interface Attempt {
+  session: Session;
+  error?: unknown;
+}
+
+async function setUp(scenario: Scenario, programmer: ProgrammerKind): Promise<{ bench: Bench; work: Work }> {
+  const bench = new Bench(scenario, programmer);
+  let work!: Work;
+  await bench.run(async (chip) => {
+    await bench.protect(chip);
+    work = await planWork(bench, chip);
+  });
+  return { bench, work };
+}
+
+/** The same job on a twin with no faults shows where faults can go, and what protection should come of it. */
+export async function rehearse(scenario: Scenario) {
+  const { bench, work } = await setUp(
+    scenario,
+    scenario.programmer === 'firmware' ? 'bridge' : scenario.programmer,
+  );
+  const found = protectionOf(bench.model);
+  const frames: Traffic['frames'] = new Map();
+  bench.wire.onFrame = (opcode, bytes) => frames.get(opcode)?.push(bytes) ?? frames.set(opcode, [bytes]);
+  const session = bench.open();
+  await bench.run(work.run, session);
+  assert.deepEqual(bench.model.violations, [], 'a rule was broken with no fault');
+  const protection = protectionOf(bench.model);
+  if (work.kind !== 'protect') assert.equal(protection, found, 'protection changed with no fault');
+  bench.model.powerCycle();
+  const traffic = { frames, sentBytes: session.link.sentBytes, journalChanges: session.host.journalChanges };
+  return { traffic, protection, protectionAtPowerUp: protectionOf(bench.model) };
+}
+
+class Run {
+  readonly mishaps: Mishaps;
+  readonly story: string[] = [];
+  private readonly before: Uint8Array;
+  private readonly wanted: Uint8Array;
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly work: Work,
+    private readonly rehearsal: Awaited<ReturnType<typeof rehearse>>,
+  ) {
+    this.mishaps = new Mishaps(bench, rehearsal.traffic, work.image);
+    this.before = bench.model.contents();
+    this.wanted = withImage(this.before, work.image);
+  }
+
+  async play(): Promise<Outcome> {
+    const { bench, mishaps, work } = this;
+    const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
+    if (this.isBusNotOurs) return 'bus not ours';
+    if (!error && !session.host.isDead) {
+      assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
+      this.expectChip(this.wanted, 'false success');
+      return mishaps.struck.length > 0 ? 'succeeded' : 'not struck';
+    }
+    assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
+    if (work.kind === 'quick-write' && isFault(error, 'collateral')) return 'loss reported, quick snapshot';
+    if (!session.host.isDead) this.checkReport(session, error);
+    return this.recover();
+  }
+
+  /** Commands that the host never sent reach the chip, at any time and with any address. */
+  private get isBusNotOurs(): boolean {
+    return this.mishaps.struck.some(
+      (mishap) => mishap.kind === 'board-processor' && !(mishap.resetWired && this.bench.isBridge),
+    );
+  }
+
+  /** Runs a session, checks what holds however it ends, and mends the faults. */
+  private async attempt(task: Task, placed: Placed[]): Promise<Attempt> {
+    const { bench, mishaps } = this;
+    const session = bench.open();
+    const { host, link } = session;
+    const endings = placed.map((mishap) => mishaps.place(mishap, session));
+    const error = await bench.run(task, session).catch((error: unknown) => error);
+    for (const ending of endings) ending();
+    const notices = session.notices.map((notice) => Object.values(notice).join(' '));
+    const ending = error instanceof FaultError ? JSON.stringify(error.fault) : String(error ?? 'success');
+    this.story.push(...mishaps.log.splice(0), `-> ${host.isDead ? 'dead' : ending} [${notices.join('; ')}]`);
+
+    assert.ok(!host.hasHung, 'hang');
+    if (error instanceof assert.AssertionError && !this.isBusNotOurs) throw error;
+    assert.deepEqual(bench.model.permanentCommands, [], 'a permanent command reached the chip');
+    if (error && !host.isDead && !this.isBusNotOurs) {
+      assert.ok(
+        error instanceof FaultError || error instanceof LinkError,
+        `no named cause: ${(error as Error).stack}`,
+      );
+      assert.ok(
+        !isFault(error, 'bad-request', 'unsupported') && explainError(error).message,
+        'a wrong cause',
+      );
+    }
+    if (bench.isBridge && !host.isDead && link.struck.length === 0)
+      assert.ok(!link.pinsDriven, 'pins left driven');
+    const { stranger } = mishaps;
+    if (stranger && bench.wire.chip === stranger.model) {
+      assert.equal(
+        firstDifference(stranger.model.contents(), stranger.contents),
+        undefined,
+        'another chip was written',
+      );
+      bench.wire.inject({ kind: 'swap', chip: bench.model });
+    }
+
+    bench.wire.clear();
+    // A bridge gets back in step by itself. A plain programmer that a dead host left in mid-command may not.
+    const isUnplugged = link.struck.some(({ kind }) => kind === 'unplug') || mishaps.has('power-cut');
+    if (isUnplugged || (!bench.isBridge && (host.isDead || link.struck.length > 0))) bench.replug();
+    return { session, error };
+  }
+
+  /** What a failed job says of the chip must be true. */
+  private checkReport({ stoppedAtMs, link }: Session, error: unknown): void {
+    const { bench, mishaps, work } = this;
+    const aftermath = aftermathOf(error);
+    if (aftermath?.journalId)
+      assert.ok(bench.disk.has(aftermath.journalId), 'the journal entry named is not there');
+    else if (aftermath) this.expectBytes(this.before, 'said to be untouched');
+    if (aftermath?.protection === 'as-found') this.expectProtection('said to be as found');
+    if (mishaps.struck.length > 1) return;
+
+    if (mishaps.has('worn-cell')) {
+      const [offset] = mishaps.wornOffsets;
+      const page = Math.floor(offset / bench.model.pageBytes);
+      const named = {
+        kind: 'mismatch',
+        page,
+        offset,
+        wanted: this.wanted[offset],
+        found: bench.model.contents()[offset],
+      };
+      const { fault } = error as FaultError;
+      assert.deepEqual(fault, { ...fault, ...named }, 'the worn cell is not named');
+    }
+    if (stoppedAtMs !== undefined) {
+      assert.ok(isFault(error, 'stopped'), 'Stop is reported as something else');
+      assert.ok(
+        link.nowMs() - stoppedAtMs < STOP_MS + this.longestEraseMs,
+        `Stop took ${link.nowMs() - stoppedAtMs} ms`,
+      );
+      if (work.kind !== 'protect') this.expectProtection('after Stop');
+    }
+  }
+
+  private get longestEraseMs(): number {
+    const { part } = this.bench;
+    const times =
+      part.family === 'nor'
+        ? usableErases(part).map(({ time }) => time)
+        : [part.times.chipErase ?? part.times.blockErase];
+    return Math.max(...times.map(({ typicalUs }) => typicalUs / 1000));
+  }
+
+  private async recover(): Promise<Outcome> {
+    const { bench, mishaps, work } = this;
+    const { recovery, relapse } = bench.scenario;
+    const wasUnfinished = bench.unfinished.length > 0;
+    const isDone = firstDifference(bench.model.contents(), this.wanted) === undefined;
+    if (!wasUnfinished && !isDone) this.expectBytes(this.before, 'bytes lost with nothing in the journal');
+
+    const action = wasUnfinished ? recovery : 'again';
+    const task: Task = async (chip, options, session) => {
+      const [entry] = await unfinishedJobs(chip);
+      assert.equal(entry !== undefined, bench.unfinished.length > 0, 'the unfinished job is not offered');
+      if (action === 'again') await work.run(chip, options, session);
+      else if (entry) await recover(chip, entry.id, action, options);
+    };
+    const goal = action === 'roll-back' ? this.before : this.wanted;
+    this.story.push(`recovery: ${action}`);
+    if (relapse && relapse.mishap.kind !== 'swap') {
+      const { error, session } = await this.attempt(task, [relapse]);
+      if (this.isBusNotOurs) return 'bus not ours';
+      if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery');
+    }
+
+    bench.model.violations.length = 0;
+    let { error } = await this.attempt(task, []);
+    // Pages outside the write have changed, so the user is asked whether this is still the same chip.
+    const mustConfirm = isFault(error, 'journal-mismatch');
+    if (mustConfirm) {
+      const [{ summary }] = bench.unfinished;
+      const direction = action === 'roll-back' ? action : 'finish';
+      ({ error } = await this.attempt(
+        (chip, options) => recover(chip, summary.id, direction, { ...options, force: true }),
+        [],
+      ));
+    }
+    if (mishaps.has('worn-cell') && isFault(error, 'mismatch')) {
+      const [entry] = bench.unfinished;
+      const saved = withImage(bench.model.contents(), entry?.before ?? []);
+      assert.equal(firstDifference(saved, this.before), undefined, 'the old bytes are not in the journal');
+      return 'worn cell named, old bytes in the journal';
+    }
+    assert.equal(error, undefined, 'recovery failed');
+    assert.deepEqual(bench.model.violations, [], 'recovery broke a rule');
+    this.expectChip(goal, 'after recovery');
+    if (mustConfirm) return 'failed, then recovered once the user confirmed';
+    return wasUnfinished ? 'failed, then recovered' : 'failed, chip untouched';
+  }
+
+  private expectChip(contents: Uint8Array, when: string): void {
+    this.expectBytes(contents, when);
+    this.expectProtection(when);
+    assert.equal(this.bench.unfinished.length, 0, `${when}: the journal entry is still open`);
+  }
+
+  private expectBytes(contents: Uint8Array, when: string): void {
+    const { model } = this.bench;
+    const offset = firstDifference(model.contents(), contents);
+    assert.ok(
+      offset === undefined,
+      `${when}: wrong bytes, from page ${Math.floor(offset! / model.pageBytes)}`,
+    );
+  }
+
+  private expectProtection(when: string): void {
+    const { protection, protectionAtPowerUp } = this.rehearsal;
+    const found = protectionOf(this.bench.model);
+    if (this.mishaps.lostPowerUnrecorded && found === protectionAtPowerUp) return;
+    assert.ok(found === protection, `${when}: wrong protection, "${found}" for "${protection}"`);
+  }
+}
+
+/** Rejects, with the story of the run, if a promise was broken. */
+export async function runScenario(scenario: Scenario): Promise<Outcome> {
+  const rehearsal = await rehearse(scenario);
+  const { bench, work } = await setUp(scenario, scenario.programmer);
+  const run = new Run(bench, work, rehearsal);
+  try {
+    return await run.play();
+  } catch (error) {
+    const [headline] = (error as Error).message.split('\n');
+    const story = [`${work.kind} on ${scenario.part} by ${scenario.programmer}`, ...run.story];
+    throw new Error(
+      [headline, ...story, `npm run soak -- --scenario '${JSON.stringify(scenario)}'`].join('\n  '),
+      { cause: error },
+    );
+  }
+}
