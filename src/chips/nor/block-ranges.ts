@@ -44,7 +44,9 @@ export function protectedRange(bits: BlockBits, sizeBytes: number, word: number)
       complement = bytes < sizeBytes;
     } else if (bits.pattern === 'inverted') {
       complement = true;
-    } else if (has(bits.smallMask) && bytes < sizeBytes) {
+    } else if (has(bits.smallMask)) {
+      // On parts of 2 MB and less, this level means 32 KB to some sources and everything to others.
+      if (level === highest - 1 && bytes === sizeBytes) return undefined;
       bytes = Math.min(4 * KB * 2 ** (level - 1), 32 * KB);
     }
   }
@@ -66,9 +68,7 @@ export function rangeChoices(
   for (let subset = mask; ; subset = (subset - 1) & mask) {
     const candidate = (word & ~mask) | subset;
     const range = protectedRange(bits, sizeBytes, candidate);
-    // On the small parts, sources differ on what SEC with the second highest level protects.
-    const isDisputed = (subset & (bits.smallMask ?? 0)) !== 0 && gather(subset, bits.levelMask) > 4;
-    if (range && !isDisputed) choices.set(`${range.start}-${range.end}`, { ...range, word: candidate });
+    if (range) choices.set(`${range.start}-${range.end}`, { ...range, word: candidate });
     if (subset === 0) break;
   }
   const all = [...choices.values()];

@@ -52,10 +52,12 @@ function wholeChipErases(sfdp: Sfdp): NorErase[] {
 
 /** The size decides whether four address bytes are needed: the IS25WP256 claims to take only three. */
 function addressed(sfdp: Sfdp, erases: NorErase[]): { addressing?: WideAddressing; erases: NorErase[] } {
-  // The first revision does not say how to enter 4-byte mode. This way works on every part of that age.
-  const ways = sfdp.enterWideField ?? (sfdp.addressBytes === '3' ? 0 : ENTER_WIDE.writeEnableThenB7);
-  if (sfdp.addressBytes === '4' || ways & ENTER_WIDE.always) return { addressing: { use: 'always' }, erases };
+  if (sfdp.addressBytes === '4') return { addressing: { use: 'always' }, erases };
   if (sfdp.sizeBytes <= THREE_BYTE_REACH) return { erases };
+  // The first revision does not say how to enter 4-byte mode, and some makers leave the field erased.
+  const stated = sfdp.enterWideField === 0xff ? undefined : sfdp.enterWideField;
+  const ways = stated ?? (sfdp.addressBytes === '3' ? 0 : ENTER_WIDE.writeEnableThenB7);
+  if (ways & ENTER_WIDE.always) return { addressing: { use: 'always' }, erases };
 
   const extendedRegister = ways & ENTER_WIDE.extendedRegister ? true : undefined;
   const unlistedOpcodes = sfdp.wideReadAndProgram === undefined && ways & ENTER_WIDE.opcodes;

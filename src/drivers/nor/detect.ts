@@ -39,7 +39,9 @@ function confirmChoice(chosen: NorPart, id: Uint8Array, sameId: NorPart[], sfdp?
   }
   // An id that no part has: the user says what it is a copy of.
   if (sameId.length > 0 || (sfdp && sfdp.sizeBytes !== sizeOf(chosen))) return undefined;
-  return asRelative(chosen, [], sfdp);
+  const isSameMaker = chosen.ids[0][0] === id[0];
+  // Makers differ in their status registers, and on some the read of the second one (35h) enters QPI.
+  return asRelative(isSameMaker ? chosen : { ...chosen, protection: { by: 'unknown' } }, [], sfdp);
 }
 
 function byHand(id: Uint8Array, sizeBytes: number): NorPart {

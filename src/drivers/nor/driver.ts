@@ -92,7 +92,7 @@ export class NorDriver implements Driver {
   }
 
   async readIdentity(): Promise<Identity> {
-    const id = hex(await askSteady(this.programmer, readId.send, readId.receiveBytes, 'id'));
+    const id = hex(await this.steadyId());
     if (!this.part.uniqueId || id !== hex(this.link.id)) return { id };
     const serial = await this.link.readSteady([readUniqueId], 'unique id');
     // Look-alikes answer with a blank.
@@ -168,8 +168,15 @@ export class NorDriver implements Driver {
     throw new FaultError({ kind: 'register-mismatch', register: 'id', wanted: 'no answer', found: hex(id) });
   }
 
+  /** In two parts, for the reason that the probe's `readId` gives: an AT45 may have taken this chip's place. */
+  private async steadyId(): Promise<Uint8Array> {
+    const start = await askSteady(this.programmer, readId.send, 2, 'id');
+    const end = await askSteady(this.programmer, Uint8Array.of(OPCODE.readId, 0xff, 0xff), 1, 'id');
+    return Uint8Array.of(...start, ...end);
+  }
+
   private async requireSameId(): Promise<void> {
-    const id = await askSteady(this.programmer, readId.send, readId.receiveBytes, 'id');
+    const id = await this.steadyId();
     if (isNoId(id)) throw new FaultError({ kind: 'chip-lost', status: id[0] });
     if (!sameBytes(id, this.link.id)) throw new FaultError({ kind: 'chip-changed', what: 'identity' });
   }

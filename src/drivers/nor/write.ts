@@ -102,6 +102,8 @@ export class NorWriter {
         yield wordDone;
       }
       yield writeDisable;
+      // A chip that is still in word programming would take the next page's address for data.
+      yield this.link.answersId;
       return;
     }
 

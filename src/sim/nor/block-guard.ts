@@ -75,7 +75,8 @@ export class BlockBitsGuard implements Guard {
     else if (pattern === 'mirrored' && bp[3]) {
       const open = smallestBytes * 2 ** (14 - level);
       covered = open >= sizeBytes || depth >= open;
-    } else if (this.isSet(smallMask) && reach < sizeBytes) covered = depth < 0x800 << Math.min(level, 4);
+    } else if (this.isSet(smallMask) && (level < 6 || reach < sizeBytes))
+      covered = depth < 0x800 << Math.min(level, 4);
     else covered = depth < reach;
     return covered !== this.isSet(complementMask);
   }

@@ -40,6 +40,7 @@ function at25sf(name: string, id: string, sizeBytes: number): NorPart[] {
 
 export const ATMEL_PARTS: readonly NorPart[] = [
   at25df('AT25DF021', '1F 43 00 00', 256 * KB),
+  at25df('AT25DF021A', '1F 43 01 00', 256 * KB, { supplyVolts: { min: 1.65, max: 3.6 } }),
   at25df('AT25DF041A', '1F 44 01 00', 512 * KB, {
     protection: sectorBits([
       { count: 7, bytes: 64 * KB },
@@ -70,6 +71,7 @@ export const ATMEL_PARTS: readonly NorPart[] = [
   withLockdown('AT25DF321A', '1F 47 01 00', 4 * MB),
   withLockdown('AT25DF641', '1F 48 00 00', 8 * MB),
   withLockdown('AT25DF641A', '1F 48 00 01 00', 8 * MB),
+  at25df('AT25DL081', '1F 45 02 01 00', MB, { supplyVolts: LOW_VOLTAGE }),
   at25df('AT26DF081A', '1F 45 01 00', MB, {
     protection: sectorBits([
       { count: 15, bytes: 64 * KB },

@@ -49,6 +49,8 @@ export const MICRON_PARTS: readonly NorPart[] = [
   m25p('M25P40', '20 20 13', 512 * KB),
   m25p('M25P80', '20 20 14', MB),
   m25p('M25P16', '20 20 15', 2 * MB),
+  m25p('M25P32', '20 20 16', 4 * MB),
+  m25p('M25P64', '20 20 17', 8 * MB, { deepPowerDown: false }),
   m25p('M25P128', '20 20 18', 16 * MB, { blockErases: [blockErase(0xd8, 256 * KB)], deepPowerDown: false }),
   n25q('N25Q064A', '20 BA 17', 8 * MB),
   n25q('N25Q128A', '20 BA 18', 16 * MB),

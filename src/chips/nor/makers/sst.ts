@@ -24,8 +24,10 @@ function sst26(name: string, id: string, sizeBytes: number): NorPart {
 
 export const SST_PARTS: readonly NorPart[] = [
   sst25('SST25VF040B', 'BF 25 8D', 512 * KB),
+  sst25('SST25VF080B', 'BF 25 8E', MB),
   sst25('SST25VF016B', 'BF 25 41', 2 * MB),
   sst25('SST25VF032B', 'BF 25 4A', 4 * MB),
+  sst26('SST26VF016B', 'BF 26 41', 2 * MB),
   sst26('SST26VF032B', 'BF 26 42', 4 * MB),
   sst26('SST26VF064B', 'BF 26 43', 8 * MB),
 ];

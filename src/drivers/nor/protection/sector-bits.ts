@@ -80,8 +80,8 @@ export class SectorBitsScheme implements Scheme {
   async set(sectors: readonly string[]): Promise<void> {
     const flags = marked(this.sectors, sectors);
     const state = await this.readState();
-    this.sprlOwed ||= state.sprl;
-    await this.reach({ flags, sprl: this.sprlOwed }, state);
+    this.sprlOwed ||= state.sprl && !state.wpLow;
+    await this.reach({ flags, sprl: state.sprl || this.sprlOwed }, state);
     this.sprlOwed = false;
   }
 

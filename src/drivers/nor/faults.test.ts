@@ -1,0 +1,140 @@
+import { describe, expect, test } from 'vitest';
+import { inspect, parseSectorList, setProtection } from '../../jobs/index.ts';
+import { faultOf } from '../../jobs/testing/workbench.ts';
+import { rig } from './testing/rig.ts';
+
+const BITS = [0, 1, 2, 3, 4, 5, 6, 7];
+
+test.each(['AT25DF321', 'W25Q256FV', 'MX25L25635E'])(
+  'presence fails on the %s with MISO stuck',
+  async (name) => {
+    const { connect, wire } = rig(name);
+    const { driver, programmer } = await connect();
+    await programmer.acquire('serial');
+    for (const miso of ['high', 'low'] as const) {
+      await driver.enter();
+      await programmer.run(driver.presence());
+      wire.inject({ kind: 'clip-off', miso });
+      expect(await faultOf(programmer.run(driver.presence()))).toMatchObject({ kind: 'chip-lost' });
+      expect(await faultOf(driver.enter())).toMatchObject({ kind: 'chip-lost' });
+      wire.clear();
+    }
+  },
+);
+
+test('presence notices a lost 4-byte mode', async () => {
+  const { connect, model } = rig('W25Q256FV');
+  const { driver, programmer } = await connect();
+  await programmer.acquire('serial');
+  await driver.enter();
+  model.powerCycle();
+  expect(await faultOf(programmer.run(driver.presence()))).toMatchObject({ kind: 'chip-lost' });
+});
+
+// There, one flipped bit would turn 05h into 01h, and the idle line into its data.
+test.each(['AT25DF321', 'W25Q80DV', 'N25Q256A', 'SST26VF032B'])(
+  'nothing is read from the %s while its write-enable latch is set',
+  async (name) => {
+    const { connect, patch, wire, model } = rig(name);
+    const whileEnabled = new Set<number>();
+    wire.onFrame = (opcode) => model.writeEnabled && whileEnabled.add(opcode);
+    const chip = await connect();
+    await patch(chip, 0, 300);
+    await setProtection(chip, []);
+    expect([0x05, 0x9f, 0x35, 0x70].filter((opcode) => whileEnabled.has(opcode))).toEqual([]);
+    expect(whileEnabled).toContain(0x02);
+  },
+);
+
+test.each([
+  ['AT25DF321', [0x06, 0x39, 0x20, 0x02, 0x01]],
+  ['W25Q80DV', [0x35, 0x50, 0x01]],
+  ['SST25VF040B', [0xad]],
+  ['SST26VF032B', [0x98, 0x42]],
+  ['W25Q256FV', [0xb7, 0xe9]],
+])('a write to the %s survives any flipped bit in its opcodes', async (name, opcodes) => {
+  const { connect, patch, wire, model, blockBits } = rig(name, { blank: true });
+  if (name === 'W25Q80DV') blockBits.preload(0x021c);
+  const chip = await connect({ clockHz: 25e6 });
+  const before = { status: model.status(), word: blockBits.word };
+  for (const opcode of opcodes) {
+    for (const bit of BITS) {
+      model.preload(new Uint8Array(4), 0x1000);
+      wire.inject({ kind: 'flip', line: 'mosi', bit }, { opcodes: [opcode] });
+      await patch(chip, 0x1000, 4, { unprotect: true });
+      expect({ status: model.status(), word: blockBits.word }).toEqual(before);
+      expect(model.fourByteMode).toBe(false);
+    }
+  }
+  expect(wire.struck).toHaveLength(opcodes.length * 8);
+  expect(model.permanentCommands).toEqual([]);
+});
+
+describe('quad enable survives', () => {
+  async function protectTop(
+    name: string,
+    word: number,
+    strike: (wire: ReturnType<typeof rig>['wire']) => void,
+  ) {
+    const { connect, wire, blockBits } = rig(name, { blank: true });
+    blockBits.preload(word);
+    const chip = await connect();
+    const topHalf = parseSectorList('2-3', (await inspect(chip)).protection.sectors);
+    strike(wire);
+    await setProtection(chip, topHalf);
+    expect(wire.struck).toHaveLength(1);
+    expect(blockBits.lastingWord).toBe(word | 0x08);
+  }
+
+  test.each([0, 1, 2, 3])('a flipped bit in read %i of it', (frame) =>
+    protectTop('W25Q80DV', 0x0200, (wire) =>
+      wire.inject({ kind: 'flip', line: 'miso', bit: 1 }, { opcodes: [0x35], frame, byte: 1 }),
+    ),
+  );
+
+  test('a flipped bit in its write', () =>
+    protectTop('MX25L3233F', 0x40, (wire) =>
+      wire.inject({ kind: 'flip', line: 'mosi', bit: 6 }, { opcodes: [0x01], byte: 1 }),
+    ));
+
+  test('a clip that slips between the two bytes of the write', () =>
+    protectTop('W25Q80DV', 0x0200, (wire) =>
+      wire.inject({ kind: 'clip-off', miso: 'low', forNs: 5e6 }, { opcodes: [0x01], byte: 2 }),
+    ));
+
+  test.each([0, 1, 2, 3])('a clip that bounces during read %i of it', (frame) =>
+    protectTop('W25Q80DV', 0x0200, (wire) =>
+      wire.inject({ kind: 'clip-off', miso: 'low', forNs: 20e3 }, { opcodes: [0x35], frame }),
+    ),
+  );
+});
+
+test.each([
+  ['AT25DF321', 0x02],
+  ['W25Q80DV', 0x20],
+  ['SST25VF040B', 0xad],
+  ['SST26VF032B', 0x02],
+])('a write to the %s rides out a brown-out and a slipped clip', async (name, opcode) => {
+  const { connect, patch, wire } = rig(name);
+  const chip = await connect();
+  const faults = [
+    { kind: 'brown-out' },
+    { kind: 'clip-off', miso: 'high', forNs: 20e6 },
+    { kind: 'clip-off', miso: 'low', forNs: 20e6 },
+  ] as const;
+  for (const [index, fault] of faults.entries()) {
+    wire.inject(fault, { opcodes: [opcode], frame: 1, byte: 2 });
+    expect((await patch(chip, 0x1f00 + index, 0x200)).retries).toBeGreaterThan(0);
+  }
+});
+
+test("a Spansion part's latched error is cleared, and leads to the worn cell", async () => {
+  const { connect, patch, model } = rig('S25FL128S', { blank: true });
+  model.wearCell(7, 0xff, 1);
+  expect(await faultOf(patch(await connect(), 0, 16))).toMatchObject({
+    kind: 'mismatch',
+    page: 0,
+    errorFlag: true,
+  });
+  expect(model.busy).toBe(false);
+});
