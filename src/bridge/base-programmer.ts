@@ -1,5 +1,5 @@
 import type { Channel } from './channel.ts';
-import { type Bus, LinkError, type Programmer, type ProgrammerInfo } from './programmer.ts';
+import { type Bus, hasProblem, LinkError, type Programmer, type ProgrammerInfo } from './programmer.ts';
 import { INITIAL_CLOCK_HZ } from './protocol.ts';
 import { MAX_U32 } from './step-codec.ts';
 import type { Step } from './steps.ts';
@@ -96,10 +96,6 @@ export abstract class BaseProgrammer implements Programmer {
       this.inCall = false;
     }
   }
-}
-
-function hasProblem(error: unknown, problem: LinkError['problem']): boolean {
-  return error instanceof LinkError && error.problem === problem;
 }
 
 /** Stray bytes that came while the link was idle only show at the next exchange. The second try starts clean. */

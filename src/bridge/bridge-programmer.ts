@@ -2,7 +2,7 @@ import { BaseProgrammer } from './base-programmer.ts';
 import type { BatchItem } from './batcher.ts';
 import { readLittleEndian } from './bytes.ts';
 import type { Channel } from './channel.ts';
-import type { Bus } from './programmer.ts';
+import { type Bus, hasProblem } from './programmer.ts';
 import { HOST_FRAME, RESTART_WORD } from './protocol.ts';
 import { Session } from './session.ts';
 import { MAX_U16, type SetupStep, TRANSFER_HEADER_BYTES } from './step-codec.ts';
@@ -58,7 +58,12 @@ export class BridgeProgrammer extends BaseProgrammer {
 
   protected async restart(): Promise<void> {
     await this.session.open();
-    await this.session.end(HOST_FRAME.restart, RESTART_WORD);
+    try {
+      await this.session.end(HOST_FRAME.restart, RESTART_WORD);
+    } catch (error) {
+      // The OS may drop the last reply along with the device.
+      if (!hasProblem(error, 'disconnected')) throw error;
+    }
   }
 
   private clockStep(): SetupStep {

@@ -4,7 +4,7 @@ import { readLittleEndian, toHex } from './bytes.ts';
 import { Channel, silenceLimitMs } from './channel.ts';
 import type { Pipe } from './pipe.ts';
 import { PlainProgrammer } from './plain-programmer.ts';
-import { LinkError, type Programmer } from './programmer.ts';
+import { hasProblem, LinkError, type Programmer } from './programmer.ts';
 import { BRIDGE_NAME, BUS_SPI, COMMAND, EXTENSION_VERSION } from './protocol.ts';
 import { Serprog } from './serprog.ts';
 import { MAX_U16 } from './step-codec.ts';
@@ -76,7 +76,7 @@ async function handshake(serprog: Serprog, { hostSteps }: OpenOptions): Promise<
 
 /** The specification lets a programmer refuse a query that its command map lists. */
 function allowRefusal(error: unknown): undefined {
-  if (error instanceof LinkError && error.problem === 'refused') return undefined;
+  if (hasProblem(error, 'refused')) return undefined;
   throw error;
 }
 

@@ -16,9 +16,9 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
-/** `previous` continues the CRC of earlier bytes, as in zlib. */
-export function crc32(bytes: Uint8Array, previous = 0): number {
-  let crc = ~previous;
+/** As in zlib. */
+export function crc32(bytes: Uint8Array): number {
+  let crc = ~0;
   for (let at = 0; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
   return ~crc >>> 0;
 }

@@ -8,6 +8,8 @@ import { type Checkpoint, DIGEST_BYTES, passes, type PinStep, type PollStep, typ
 
 /** Scans are hashed in pieces of about this size, so a digest of a whole chip never holds the chip. */
 const DIGEST_PIECE_BYTES = 65_536;
+/** A programmer reads a frame before it sends any of it, so a scan starts small to get the link busy sooner. */
+const FIRST_READ_BYTES = 512;
 /** The host's clock is not the chip's: an emulated programmer falls behind it. */
 const POLL_SLACK_MS = 200;
 
@@ -82,7 +84,8 @@ export class HostRunner {
     const runBytes = step.gapBytes > 0 ? step.unitBytes : data.length;
     for (let at = 0; at < data.length && !queue.thrown;) {
       const start = at;
-      const length = Math.min(this.info.maxReceiveBytes, runBytes - (at % runBytes));
+      const rampBytes = queue.pipelined ? Math.max(at, FIRST_READ_BYTES) : Infinity;
+      const length = Math.min(this.info.maxReceiveBytes, runBytes - (at % runBytes), rampBytes);
       const send = step.commandAt(at);
       checkStep({ kind: 'transfer', send }, this.info);
       await queue.add(send, NO_BYTES, length, (bytes) => data.set(bytes, start));

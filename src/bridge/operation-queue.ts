@@ -34,6 +34,11 @@ export class OperationQueue {
     private readonly limits: QueueLimits,
   ) {}
 
+  /** Whether several reads fit the programmer's buffer. */
+  get pipelined(): boolean {
+    return this.limits.windowBytes >= USB_PACKET_BYTES;
+  }
+
   /** `onAnswer` gets a view that it must not keep. */
   async add(
     send: Uint8Array,

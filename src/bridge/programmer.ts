@@ -56,3 +56,7 @@ export class LinkError extends Error {
     this.name = 'LinkError';
   }
 }
+
+export function hasProblem(error: unknown, problem: LinkProblem): boolean {
+  return error instanceof LinkError && error.problem === problem;
+}

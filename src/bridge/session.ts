@@ -84,17 +84,18 @@ export class Session {
   /** Starts a session or clears a halt, whatever state the two ends are in. */
   async open(): Promise<void> {
     const endMs = this.channel.nowMs() + silenceLimitMs(this.abandonedMs);
+    this.abandonedMs = 0;
     // Longer than the bridge waits for the rest of a frame, so that the next try finds it listening.
     for (let patienceMs = 2 * STALL_MS; ; patienceMs *= 2) {
       if (!this.inStep) await this.channel.drain(2 * QUIET_MS, patienceMs);
       this.inStep = false;
       const mark = crypto.getRandomValues(new Uint8Array(MARK_BYTES));
       this.send(HOST_FRAME.open, 0, mark);
-      if (await this.findOpened(mark, patienceMs)) break;
+      const leftMs = Math.max(endMs - this.channel.nowMs(), STALL_MS);
+      if (await this.findOpened(mark, Math.min(patienceMs, leftMs))) break;
       if (this.channel.nowMs() >= endMs) throw new LinkError('no-answer', 'The bridge does not answer.');
     }
     this.inStep = true;
-    this.abandonedMs = 0;
     this.nextSequence = 0;
   }
 

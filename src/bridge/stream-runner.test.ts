@@ -109,6 +109,24 @@ test('release floats the pins after a link error, and says so if it cannot', asy
   await expect(programmer.release()).rejects.toMatchObject({ problem: 'no-answer' });
 });
 
+test('a bridge that falls silent in mid-write is given up on, release included, within 30 s', async () => {
+  const { pipe, programmer } = await connect(SOFTWARE_BRIDGE);
+  pipe.inject({ kind: 'silence' }, 'to-host');
+  const pages = Array(500).fill([note(noise(528)), work(3), waitReady(3), checkpoint()]);
+  await expect(programmer.run(pages.flat())).rejects.toMatchObject({ problem: 'no-answer' });
+  await expect(programmer.acquire('serial')).rejects.toMatchObject({ problem: 'no-answer' });
+  await programmer.close();
+  expect(programmer.nowMs()).toBeLessThan(30_000);
+});
+
+test('a restart succeeds even if the bridge leaves the bus before its reply is read', async () => {
+  const { pipe, programmer } = await connect(SOFTWARE_BRIDGE);
+  const openedBytes = 14;
+  pipe.inject({ kind: 'unplug' }, 'to-host', openedBytes);
+  await programmer.rebootToBootloader();
+  expect(pipe.struck).toHaveLength(1);
+});
+
 test("the bridge's second interface is told that it is busy, and takes its turn later", async () => {
   const chip = new TestChip();
   const bridge = new EmulatedBridge(loadFirmware(), chip);

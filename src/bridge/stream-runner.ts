@@ -2,6 +2,7 @@ import { type Batch, type BatchItem, type BatchLimits, cutBatches } from './batc
 import { concatBytes, NO_BYTES } from './bytes.ts';
 import { silenceLimitMs } from './channel.ts';
 import { frameBytes } from './frames.ts';
+import { hasProblem } from './programmer.ts';
 import { HALT, HOST_MAGIC, REPLY } from './protocol.ts';
 import { type Halt, haltError, outOfStep, parseHalt, type Session } from './session.ts';
 import { decodeResult, maxResultBytes } from './step-codec.ts';
@@ -49,7 +50,9 @@ export class StreamRun {
       for (this.sendWhatFits(); this.inFlight.length > 0; this.sendWhatFits()) await this.finishOldest();
     } catch (error) {
       this.session.inStep = false;
-      this.session.abandonedMs = this.inFlight.reduce((sum, { batch }) => sum + batch.worstUs / 1000, 0);
+      // A bridge that has been silent past its deadline has had all the time that its work could need.
+      const abandoned = hasProblem(error, 'no-answer') ? [] : this.inFlight;
+      this.session.abandonedMs = abandoned.reduce((sum, { batch }) => sum + batch.worstUs / 1000, 0);
       this.failure ??= { error };
     }
     this.batches.return();
