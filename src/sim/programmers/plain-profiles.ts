@@ -35,7 +35,7 @@ const USUAL = [
 ];
 const LIMITS = [COMMAND.queryMaxWrite, COMMAND.queryMaxRead];
 
-/** The fork that libreboot's descends from. It reports no limits and has none. */
+/** Mate Kukri's fork, on the SPI block with CS on GP5. It reports no limits and has none. */
 const picoSerprog: PlainProfile = {
   name: 'pico-serprog',
   commands: USUAL,
