@@ -17,6 +17,13 @@
   let typedText = $state<{ name?: string; note?: string }>({});
   let exporting = $state(false);
 
+  const others = $derived(backups.all.filter((other) => other.id !== info.id));
+
+  function compareWith(otherId: string): void {
+    const other = others.find((each) => each.id === otherId);
+    if (other) void inspector.show(backupSource(info), backupSource(other));
+  }
+
   async function save(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const text = { ...typedText };
@@ -45,7 +52,7 @@
   <div class="stack">
     <dl class="facts">
       <dt>SHA-256</dt>
-      <dd class="mono">{info.sha256}</dd>
+      <dd class="mono hash">{info.sha256}</dd>
       <dt>Dump</dt>
       <dd>
         {info.verified
@@ -78,6 +85,15 @@
     <button disabled={!chip.ready} onclick={() => inspector.show(backupSource(info), CHIP_SOURCE)}>
       Compare with chip
     </button>
+    {#if others.length > 0}
+      <select
+        aria-label="Compare with a backup"
+        onchange={({ currentTarget }) => compareWith(currentTarget.value)}
+      >
+        <option value="" disabled selected>Compare with a backup</option>
+        {#each others as other (other.id)}<option value={other.id}>{backupSource(other).label}</option>{/each}
+      </select>
+    {/if}
     <button onclick={() => backups.download(info, 'with-metadata')}>Export with metadata</button>
     <button onclick={() => (exporting = true)}>Other formats</button>
     <button class="danger" onclick={() => backups.remove(info)}>Delete</button>
@@ -104,6 +120,13 @@
   }
   details dl {
     margin-top: 0.5rem;
+  }
+  .hash {
+    max-width: 32.5ch;
+    user-select: all;
+  }
+  select {
+    width: 13.5rem;
   }
   textarea {
     resize: vertical;

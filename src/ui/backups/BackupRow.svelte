@@ -21,7 +21,7 @@
       <p class="muted small">
         {dateAndTime(info.createdAt)} · {chipTitle(info.chip)} · {roughSize(
           info.chip.pageSize * info.chip.pageCount,
-        )}
+        )} · <span class="mono" title="The start of its SHA-256">{info.sha256.slice(0, 8)}</span>
       </p>
       {#if info.note && !open}<p class="small note">{info.note}</p>{/if}
     </div>

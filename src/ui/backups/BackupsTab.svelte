@@ -41,12 +41,7 @@
     </Empty>
   {:else}
     <div class="row">
-      <input
-        type="search"
-        aria-label="Search backups"
-        placeholder="Search names, notes, parts, dates"
-        bind:value={query}
-      />
+      <input type="search" aria-label="Search backups" placeholder="Search backups" bind:value={query} />
       <FileButton label="Import" multiple onfiles={(files) => backups.importFiles(files)} />
     </div>
     <ul aria-label="Backups">

@@ -24,7 +24,7 @@
       <span class="muted icon"><Icon name="file" size={22} /></span>
       <div class="name">
         <p id="{id}-{row.file.id}" class="user-text"><strong>{row.file.name}</strong></p>
-        <p class="muted small">{row.file.description}</p>
+        <p class="muted small description">{row.file.description}</p>
         {#if row.choices.labels.length > 0}
           <p class="small">
             {row.choices.labels.join('. ')}.
@@ -83,6 +83,9 @@
   .icon {
     padding-top: 0.625rem;
   }
+  .description::first-letter {
+    text-transform: uppercase;
+  }
   .choice {
     margin-top: 0.375rem;
   }
@@ -100,6 +103,7 @@
     }
     .offset {
       grid-area: 2 / 2;
+      margin-top: 0.25rem;
     }
   }
 </style>

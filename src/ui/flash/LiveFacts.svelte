@@ -6,7 +6,7 @@
   import type { PageEvent } from '../worker/runner.ts';
   import Buffers from './Buffers.svelte';
 
-  let { buffers, active }: { buffers: number; active?: PageEvent } = $props();
+  let { buffers, turn }: { buffers: number; turn?: PageEvent } = $props();
   const progress = $derived(job.progress);
 </script>
 
@@ -25,6 +25,6 @@
   <dt>Time left</dt>
   <dd>{progress ? `${duration(progress.remainingMs)} in this phase` : '–'}</dd>
 </dl>
-{#if buffers > 0}<Buffers {buffers} active={active?.buffer} page={active?.firstPage} />{/if}
+{#if buffers > 0}<Buffers {buffers} active={turn?.buffer} page={turn?.firstPage} />{/if}
 <div class="row"><StopButton /></div>
 <p class="muted small">Keep the chip connected and this page open.</p>

@@ -15,6 +15,7 @@
 
   async function writeAnother(): Promise<void> {
     await chip.identify();
+    draft.spent = false;
     writing.dismiss();
   }
 

@@ -62,7 +62,9 @@
         )} are erased and put back{/if}
     </dd>
     <dt>Steps</dt>
-    <dd>{steps.join(', ') || 'Only a check'}</dd>
+    <dd>
+      {#each steps as step (step)}<p>{step}</p>{:else}Only a check{/each}
+    </dd>
     <dt>Protection</dt>
     <dd>
       {#if plan.blocked || asksFirst}In the way{:else if facts.liftsPowerUpProtection}Power-up protection is

@@ -14,23 +14,32 @@
     same: 'Already right',
     untouched: 'Left alone',
   });
-  const active = $derived(!run.result && job.progress?.phase === 'writing' ? writing.lastTouched : undefined);
+  const isWriting = $derived(!run.result && job.progress?.phase === 'writing');
+
+  /** The button that started the job is gone, and the keyboard's place with it. */
+  function takeLostFocus(card: HTMLElement): void {
+    if (document.activeElement === document.body) card.focus();
+  }
 </script>
 
-<!-- The button that started this is gone, so the keyboard's place moves here. -->
-<section class="card stack" aria-label="Write" tabindex="-1" {@attach (card) => card.focus()}>
+<section class="card stack" aria-label="Write" tabindex="-1" {@attach takeLostFocus}>
   <div class="row spread">
-    <h2 class="user-text">{run.title}</h2>
+    <h2 class="user-text">{run.result ? run.label : run.title}</h2>
     {#if run.simulated}<span class="badge simulated">Simulated chip</span>{/if}
   </div>
   <MapAndFacts>
     {#snippet map()}
-      <PageMap marks={writing.marks} pageSize={run.pageSize} {legend} activePage={active?.firstPage} />
+      <PageMap
+        marks={writing.marks}
+        pageSize={run.pageSize}
+        {legend}
+        activePage={isWriting ? writing.activePage : undefined}
+      />
     {/snippet}
     {#if run.result}
       <Outcome {run} result={run.result} />
     {:else}
-      <LiveFacts buffers={run.buffers} {active} />
+      <LiveFacts buffers={run.buffers} turn={isWriting ? writing.turn : undefined} />
     {/if}
     {#each run.notices ?? job.notices as notice (notice)}<p class="small muted">{notice}</p>{/each}
   </MapAndFacts>

@@ -101,18 +101,18 @@
   .text {
     display: grid;
     flex: none;
-    grid-template-columns: repeat(var(--row-bytes), var(--cell, 3.5ch));
+    grid-template-columns: repeat(var(--row-bytes), var(--cell, 3.6ch));
     text-align: center;
   }
   .text {
     --cell: 1.25ch;
   }
   .line:has(.other) {
-    --cell: 2.8ch;
-    gap: 1.5ch;
+    --cell: 2.95ch;
+    gap: 1.25ch;
   }
   .other {
-    padding-left: 1.5ch;
+    padding-left: 1.25ch;
     border-left: 1px solid var(--line-strong);
   }
   .extra {
@@ -137,7 +137,7 @@
   }
   @container (width < 40rem) {
     .line {
-      --cell: 2.7ch;
+      --cell: 2.85ch;
       gap: 1ch;
       font-size: 0.75rem;
     }
@@ -145,12 +145,6 @@
       --cell: 1ch;
     }
     .page {
-      display: none;
-    }
-  }
-  /* The bar below names the other side's byte at the cursor. */
-  @container (width < 28rem) or (40rem <= width < 56.5rem) {
-    .other {
       display: none;
     }
   }

@@ -23,7 +23,9 @@
   /** The first digit of a byte that is being typed. */
   let highDigit = $state<{ offset: number; digit: number }>();
 
-  const rowBytes = $derived(width < 680 ? 8 : 16);
+  const rowBytes = $derived(
+    inspector.compared ? (width < 480 ? 4 : width < 940 ? 8 : 16) : width < 780 ? 8 : 16,
+  );
   const layout = $derived(new RowLayout(size, inspector.pageSize, rowBytes));
   const lastTopRow = $derived(Math.max(0, layout.rowCount - VISIBLE_ROWS));
   const pxPerRow = $derived(Math.min(ROW_PX, MAX_SCROLL_PX / (lastTopRow || 1)));
@@ -139,6 +141,8 @@
     box-sizing: content-box;
     height: calc(var(--rows) * var(--row) + 2 * var(--inset));
     overflow: hidden auto;
+    scrollbar-width: thin;
+    outline-offset: -1px;
     overflow-anchor: none;
     border: 1px solid var(--line);
     border-radius: var(--radius-small);

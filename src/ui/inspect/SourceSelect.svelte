@@ -44,7 +44,7 @@
 
 <style>
   .field {
-    flex: 1 1 14rem;
+    flex: 1 1 11rem;
     min-width: 0;
   }
 </style>

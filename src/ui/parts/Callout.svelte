@@ -4,22 +4,28 @@
 
 <script lang="ts">
   import type { Snippet } from 'svelte';
+  import type { Action } from '../state/messages.svelte.ts';
   import Icon from './Icon.svelte';
 
   interface Props {
     tone?: Tone;
     title?: string;
+    /** One small thing to do, beside the text. */
+    action?: Action;
     ondismiss?: () => void;
     children?: Snippet;
   }
-  let { tone = 'info', title, ondismiss, children }: Props = $props();
+  let { tone = 'info', title, action, ondismiss, children }: Props = $props();
 </script>
 
 <div class="callout {tone}" role={tone === 'danger' ? 'alert' : 'status'}>
   <span class="icon"><Icon name={tone} size={20} /></span>
-  <div class="stack tight body">
-    {#if title}<p class="user-text"><strong>{title}</strong></p>{/if}
-    {@render children?.()}
+  <div class="row body">
+    <div class="stack tight words">
+      {#if title}<p class="user-text"><strong>{title}</strong></p>{/if}
+      {@render children?.()}
+    </div>
+    {#if action}<button class="action" onclick={action.run}>{action.label}</button>{/if}
   </div>
   {#if ondismiss}
     <button class="quiet" aria-label="Dismiss" onclick={ondismiss}><Icon name="close" size={16} /></button>
@@ -56,9 +62,21 @@
   }
   .body {
     flex: 1;
+    align-items: start;
+    min-width: 0;
+  }
+  .words {
+    flex: 1 1 14rem;
     overflow-wrap: anywhere;
   }
-  button {
+  .words > :global(div:last-child:has(button)) {
+    margin-top: 0.25rem;
+  }
+  .action {
+    min-height: 1.875rem;
+    margin-block: -0.25rem;
+  }
+  .quiet {
     margin: -0.5rem -0.375rem -0.5rem 0;
   }
 </style>

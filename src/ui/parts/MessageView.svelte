@@ -7,12 +7,7 @@
     $props();
 </script>
 
-<Callout tone={message.tone} title={message.title} {ondismiss}>
+<Callout tone={message.tone} title={message.title} action={message.action} {ondismiss}>
   {#each (message.details ?? []).filter(Boolean) as detail, index (index)}<p>{detail}</p>{/each}
-  {#if message.action || children}
-    <div class="row">
-      {#if message.action}<button onclick={message.action.run}>{message.action.label}</button>{/if}
-      {@render children?.()}
-    </div>
-  {/if}
+  {#if children}<div class="row">{@render children()}</div>{/if}
 </Callout>

@@ -145,6 +145,13 @@
     max-width: none;
   }
   @media (width < 40rem) {
+    .controls button {
+      padding-inline: 0.5rem;
+    }
+    .controls,
+    .controls .row {
+      column-gap: 0.25rem;
+    }
     .pending {
       order: 1;
       flex-basis: 100%;

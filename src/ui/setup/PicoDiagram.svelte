@@ -9,7 +9,7 @@
 
 <figure>
   <figcaption><strong>Raspberry Pi Pico</strong> <span class="muted small">from above</span></figcaption>
-  <svg viewBox="0 0 340 428" role="img" aria-label="Pico wiring: {description.join('; ')}">
+  <svg viewBox="0 0 360 428" role="img" aria-label="Pico wiring: {description.join('; ')}">
     <rect class="board" x="92" y="12" width="128" height="412" rx="7" />
     <rect class="metal" x="136" y="3" width="40" height="32" rx="3" />
     <text class="dark" x="156" y="19">USB</text>
@@ -38,7 +38,7 @@
   svg {
     display: block;
     width: 100%;
-    max-width: 23rem;
+    max-width: 24.5rem;
     margin-top: 0.375rem;
   }
   .board {

@@ -25,6 +25,7 @@
     display: grid;
     grid-template-columns: repeat(auto-fit, minmax(min(18rem, 100%), 1fr));
     gap: 1.5rem;
+    margin-block: 0.5rem;
   }
   .diagrams :global {
     svg {

@@ -29,7 +29,7 @@ export const PICO_WIRES: readonly Wire[] = [
   SO,
   CS,
   WP,
-  { ...RESET, signal: '/RST, /HOLD' },
+  { ...RESET, signal: '/RESET, /HOLD' },
   { signal: 'board reset', gpio: 'GP22', header: 29, kind: 'optional' },
   VCC,
   GND,

@@ -30,6 +30,13 @@
       facts: [count(size, 'byte'), count(pageCount, 'page'), clock, EVIDENCE[evidence]],
     };
   });
+
+  function keptWhole(items: unknown[]): string {
+    return items
+      .filter(Boolean)
+      .map((item) => String(item).replace(/(\d) /g, '$1\u00a0'))
+      .join(' · ');
+  }
 </script>
 
 <section class="card" class:simulated={link.simulated} class:found={chip.info} aria-label="Chip">
@@ -39,9 +46,9 @@
       <h2>{title}</h2>
       {#if link.simulated}<span class="badge simulated">Simulated</span>{/if}
     </div>
-    <p class="muted small">{facts.filter(Boolean).join(' · ')}</p>
+    <p class="muted small">{keptWhole(facts)}</p>
   </div>
-  <div class="row">
+  <div class="row actions">
     {#if link.programmer}
       {#if chip.info}
         <button disabled={job.busy} onclick={() => backups.backUp()}>
@@ -51,11 +58,7 @@
       <button class="quiet" disabled={job.busy} onclick={() => chip.identify()}>Identify again</button>
       <button class="quiet" disabled={job.busy} onclick={() => link.disconnect()}>Disconnect</button>
     {:else}
-      <button
-        class="primary"
-        disabled={job.busy || AVAILABLE.length === 0}
-        onclick={() => link.connect(AVAILABLE[0])}
-      >
+      <button class="primary" disabled={job.busy || AVAILABLE.length === 0} onclick={() => link.connect()}>
         Connect
       </button>
       <button disabled={job.busy} onclick={() => link.simulate()}>Try a simulated chip</button>
@@ -97,5 +100,23 @@
   }
   h2 {
     font-size: 1.125rem;
+  }
+  @media (width < 30rem) {
+    .icon {
+      display: none;
+    }
+    h2 {
+      font-size: 1rem;
+    }
+    .words .row {
+      column-gap: 0.375rem;
+    }
+    .actions {
+      column-gap: 0.25rem;
+    }
+    .actions > :first-child {
+      margin-right: 0.125rem;
+      padding-inline: 0.625rem;
+    }
   }
 </style>

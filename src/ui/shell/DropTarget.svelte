@@ -13,7 +13,7 @@
     if (tabs.current === 'inspect')
       return { hint: 'Drop to inspect', take: ([file]: File[]) => inspector.openFile(file) };
     if (writing.running) return { hint: 'Wait for the write to end' };
-    return { hint: 'Drop to preview a write', take: (files: File[]) => draft.addFiles(files) };
+    return { hint: 'Drop to preview a write', take: (files: File[]) => draft.drop(files) };
   });
 
   function over(event: DragEvent): void {

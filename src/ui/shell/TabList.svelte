@@ -1,7 +1,14 @@
 <script lang="ts">
+  import { messages } from '../state/messages.svelte.ts';
   import { TABS, tabs, type Tab } from '../state/tabs.svelte.ts';
 
   const NAMES = Object.keys(TABS) as Tab[];
+
+  function open(tab: Tab): void {
+    // Good news has been seen by now. Anything else stays until it is dismissed.
+    if (messages.current?.tone === 'good') messages.current = undefined;
+    tabs.open(tab);
+  }
 
   function moved(event: KeyboardEvent): void {
     const at = NAMES.indexOf(tabs.current);
@@ -14,7 +21,7 @@
     const tab = event.key in targets && NAMES.at(targets[event.key]);
     if (!tab) return;
     event.preventDefault();
-    tabs.open(tab);
+    open(tab);
     document.getElementById(`tab-${tab}`)?.focus();
   }
 </script>
@@ -28,7 +35,7 @@
       aria-selected={selected}
       aria-controls={selected ? 'panel' : undefined}
       tabindex={selected ? 0 : -1}
-      onclick={() => tabs.open(tab)}
+      onclick={() => open(tab)}
       onkeydown={moved}
     >
       {TABS[tab]}
@@ -64,13 +71,14 @@
   }
   @media (width < 40rem) {
     .tabs {
-      display: grid;
-      grid-template-columns: repeat(4, 1fr);
+      flex-wrap: wrap;
     }
     button,
     #tab-tools {
+      flex: auto;
       margin-left: 0;
-      padding-inline: 0;
+      padding-inline: 0.1875rem;
+      font-size: 0.8125rem;
     }
   }
 </style>

@@ -1,8 +1,7 @@
-import type { ChipInfo } from '../../jobs/index.ts';
 import { chipTitle } from '../format.ts';
 import type { ChipState, History } from '../worker/chip.ts';
 import type { Problem } from '../worker/problem.ts';
-import type { ChipOptions } from '../worker/session.ts';
+import type { ChipOptions, Identified } from '../worker/session.ts';
 import { engine, settle } from './engine.ts';
 import { job } from './job.svelte.ts';
 import { log } from './log.svelte.ts';
@@ -11,7 +10,7 @@ import { logProblem, type Action, type Message } from './messages.svelte.ts';
 const NO_HISTORY: History = { unfinished: [], undoPoints: [] };
 
 class Chip {
-  info = $state.raw<ChipInfo>();
+  info = $state.raw<Identified>();
   /** Why there is no `info` although a programmer is connected. */
   problem = $state.raw<Problem>();
   /** Absent if the registers could not be read. */
@@ -20,6 +19,12 @@ class Chip {
   options = $state.raw<ChipOptions>({});
   /** Counts everything that may have changed the chip, which makes a preview out of date. */
   revision = $state(0);
+
+  /** Tells this chip from another, as far as that can be done. What was checked against one holds for no other. */
+  get identity(): string | undefined {
+    const { info } = this;
+    return info && [info.part, info.pageSize, info.pageCount, info.factoryId, info.simulated].join();
+  }
 
   get ready(): boolean {
     return this.info !== undefined && !job.busy;
@@ -38,9 +43,12 @@ class Chip {
       await this.reread();
       [this.info, this.problem] = [info, undefined];
     });
-    if (result.ok) return;
-    this.forget();
-    this.problem = result.problem;
+    if (!result.ok) {
+      this.forget();
+      this.problem = result.problem;
+    } else if (!this.info?.lowVoltage) {
+      job.showNotices();
+    }
   }
 
   async powerCycleSimulated(): Promise<void> {

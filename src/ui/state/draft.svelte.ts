@@ -1,3 +1,4 @@
+import { SvelteMap } from 'svelte/reactivity';
 import type { Fill, Placement } from '../../image/index.ts';
 import { parseBytes, parseByteValue } from '../../image/numbers.ts';
 import { typed, type Typed } from '../typed.ts';
@@ -54,7 +55,9 @@ class Draft {
   reading = $state(0);
   /** Called when a new file or task arrives. */
   onStart?: () => void;
-  task = $state.raw<Task>();
+  private asked = $state.raw<{ task: Task; chip?: string }>();
+  /** The files have been written, so other files replace them instead of joining them. */
+  spent = false;
   fillOver = $state<Fill['over'] | 'nothing'>('nothing');
   fillText = $state('0xFF');
   readonly fillByte = $derived(typed(() => parseByteValue(this.fillText)));
@@ -75,33 +78,48 @@ class Draft {
     return byte === undefined ? undefined : { kind: 'files', sources, fill: { byte, over: this.fillOver } };
   });
 
+  /** A task belongs to the chip that it was asked and checked for. */
+  get task(): Task | undefined {
+    return this.asked?.chip === chip.identity ? this.asked?.task : undefined;
+  }
+
   get label(): string {
     return this.task?.title ?? this.rows.map(({ file }) => file.name).join(', ');
   }
 
-  async addFiles(chosen: File[]): Promise<void> {
+  /** A file dropped again was most likely rebuilt, so it takes the place and the offset of its namesake. */
+  async drop(dropped: File[]): Promise<void> {
+    const namesakes = new SvelteMap(this.rows.map((row) => [row.file.name, row]));
+    if (this.spent && !dropped.some(({ name }) => namesakes.has(name))) this.clearFiles();
+    await this.addFiles(dropped, namesakes);
+  }
+
+  async addFiles(chosen: File[], replaced?: Map<string, FileRow>): Promise<void> {
     this.rejected = [];
     this.reading++;
-    for (const file of chosen) await this.add(() => engine.addFile(file));
+    for (const file of chosen) {
+      const old = replaced?.get(file.name);
+      replaced?.delete(file.name);
+      const row = await this.add(() => engine.addFile(file));
+      if (row && old) [row.offsetText, row.reverseBits] = [old.offsetText, old.reverseBits];
+      // If the new build is broken, the old one must not be written in its place.
+      if (old) this.remove(old);
+    }
     this.reading--;
   }
 
-  async add(open: () => Promise<FileSummary>): Promise<void> {
+  async add(open: () => Promise<FileSummary>): Promise<FileRow | undefined> {
     this.start(undefined);
+    this.spent = false;
     const result = await settle(open);
     if (!result.ok) {
       logProblem(result.problem);
       this.rejected = [...this.rejected, result.problem];
-      return;
+      return undefined;
     }
-    // A file dropped again was most likely rebuilt, so it takes the place and the offset of its namesake.
     const row = new FileRow(files.add(result.value));
-    const old = this.rows.find(({ file }) => file.name === row.file.name);
-    if (old) {
-      [row.offsetText, row.reverseBits] = [old.offsetText, old.reverseBits];
-      files.forget(old.file.id);
-    }
-    this.rows = old ? this.rows.map((each) => (each === old ? row : each)) : [...this.rows, row];
+    this.rows = [...this.rows, row];
+    return row;
   }
 
   remove(row: FileRow): void {
@@ -110,9 +128,19 @@ class Draft {
   }
 
   start(task: Task | undefined): void {
-    [this.task, messages.current] = [task, undefined];
+    this.asked = task && { task, chip: chip.identity };
+    messages.current = undefined;
     this.onStart?.();
     tabs.open('flash');
+  }
+
+  dropTask(): void {
+    this.asked = undefined;
+  }
+
+  /** Made-up bytes must not wait around for a real chip. */
+  dropSamples(): void {
+    for (const row of this.rows) if (row.file.isSample) this.remove(row);
   }
 
   clearFiles(): void {

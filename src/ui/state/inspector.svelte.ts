@@ -16,7 +16,8 @@ export interface Labelled {
 }
 
 export interface Document extends Opened, Labelled {
-  /** The chip's revision when it was read. */
+  /** The chip that was connected when it was opened, and its revision then. */
+  chip?: string;
   revision: number;
 }
 
@@ -31,6 +32,7 @@ class Inspector {
   chosenPageSize = $state<number>();
   /** Counts changes to what the hex view shows. */
   version = $state(0);
+  private readonly fileIds: Record<string, number | undefined> = Object.create(null);
 
   get cursor(): number {
     return this.selection.offset;
@@ -67,7 +69,7 @@ class Inspector {
     if (!opened) return false;
     const isReread =
       this[side]?.source.kind === 'chip' && source.kind === 'chip' && this.cursor < opened.size;
-    this[side] = { ...opened, source, label, revision: chip.revision };
+    this[side] = { ...opened, source, label, chip: chip.identity, revision: chip.revision };
     if (side === 'shown' && !isReread) this.select(opened.start);
     await this.changed();
     return true;
@@ -76,7 +78,10 @@ class Inspector {
   async openFile(file: File): Promise<void> {
     const summary = await messages.attempt(() => engine.addFile(file));
     if (!summary) return;
-    files.add(summary);
+    // A file opened again takes the place of its earlier version.
+    const earlier = this.fileIds[summary.name];
+    if (earlier !== undefined) files.forget(earlier);
+    this.fileIds[summary.name] = files.add(summary).id;
     await this.open('shown', {
       source: { kind: 'file', id: summary.id, pick: summary.picks[0] },
       label: summary.name,
@@ -127,7 +132,7 @@ class Inspector {
   async changed(): Promise<void> {
     this.version++;
     // A preview of edits that have since changed must not be written.
-    if (draft.task?.request.kind === 'edits') draft.task = undefined;
+    if (draft.task?.request.kind === 'edits') draft.dropTask();
     this.differences = await engine.countDifferences(this.pageSize);
   }
 

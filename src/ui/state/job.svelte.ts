@@ -65,9 +65,13 @@ class Job {
       messages.current = { ...problemMessage(result.problem), action: remedy?.(result.problem) };
     else if (result.value)
       messages.show({ ...result.value, details: [...(result.value.details ?? []), ...this.notices] });
-    else if (this.notices.length > 0)
-      messages.current = { tone: 'warn', title: this.notices[0], details: this.notices.slice(1) };
+    else this.showNotices();
     return result.ok;
+  }
+
+  showNotices(): void {
+    const [title, ...details] = this.notices;
+    if (title) messages.current = { tone: 'warn', title, details };
   }
 
   stop(): void {

@@ -3,6 +3,7 @@ import { DEAD_ENDS } from '../setup/dead-ends.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { Destination } from '../worker/session.ts';
 import { chip } from './chip.svelte.ts';
+import { draft } from './draft.svelte.ts';
 import { engine } from './engine.ts';
 import { job } from './job.svelte.ts';
 import { log } from './log.svelte.ts';
@@ -57,10 +58,10 @@ class Link {
   }
 
   /** The chooser opens unless exactly one known programmer is there. */
-  async connect(via: Via): Promise<void> {
-    const known = await knownPorts(via);
-    if (known.length === 1) this.inTurn(() => this.openPort(known[0]));
-    else await this.choose(via);
+  async connect(): Promise<void> {
+    const known = (await Promise.all(AVAILABLE.map(knownPorts))).find((ports) => ports.length > 0);
+    if (known?.length === 1) this.inTurn(() => this.openPort(known[0]));
+    else await this.choose(AVAILABLE[0]);
   }
 
   async choose(via: Via): Promise<void> {
@@ -72,6 +73,7 @@ class Link {
   simulate(part = DEMO_PART): void {
     this.inTurn(async () => {
       if (this.simulated) await this.close();
+      if (!this.programmer) chip.options = {};
       await this.open({ via: 'simulator', part });
     });
   }
@@ -120,6 +122,7 @@ class Link {
     if (problem !== UNPLUGGED) chip.options = {};
     [this.programmer, this.via, this.port, this.problem] = [undefined, undefined, undefined, problem];
     chip.forget();
+    draft.dropSamples();
     await engine.disconnect();
     log.add(problem === UNPLUGGED ? UNPLUGGED.message : 'Disconnected');
   }

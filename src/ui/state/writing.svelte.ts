@@ -14,6 +14,8 @@ import { tabs } from './tabs.svelte.ts';
 
 export interface Run {
   title: string;
+  /** What is written, which heads the result. */
+  label: string;
   /** What to call it if it succeeds. */
   success: string;
   pageSize: number;
@@ -26,6 +28,8 @@ export interface Run {
   notices?: string[];
 }
 
+/** The buffers really swap hundreds of times a second. Shown like that, they would only flicker. */
+const TURN_MS = 400;
 const SUCCESS = {
   Write: 'Written and verified',
   Restore: 'Restored and verified',
@@ -37,7 +41,10 @@ const DOING = { Write: 'Writing', Restore: 'Restoring', Erase: 'Erasing' };
 class Writing {
   current = $state.raw<Run>();
   marks = $state.raw(new Uint8Array());
-  lastTouched = $state.raw<PageEvent>();
+  activePage = $state<number>();
+  /** A recent page and the buffer that it came from. */
+  turn = $state.raw<PageEvent>();
+  private turnShownAtMs = 0;
 
   constructor() {
     draft.onStart = () => this.dismiss();
@@ -54,12 +61,13 @@ class Writing {
     const { task, label } = draft;
     const verb = task?.verb ?? 'Write';
     const written = await this.run(
-      { title: `${DOING[verb]} ${label}`, success: SUCCESS[verb], usedFiles: !task },
+      { title: `${DOING[verb]} ${label}`, label, success: SUCCESS[verb], usedFiles: !task },
       marks,
       () => engine.runPlan({ label: verb === 'Erase' ? `Erase of ${label}` : label, unprotect }),
     );
+    if (!task) draft.spent = written;
     if (!written || !task) return;
-    if (draft.task === task) draft.task = undefined;
+    draft.dropTask();
     task.onWritten?.();
     const { protectAfter } = task;
     if (!protectAfter) return;
@@ -71,8 +79,10 @@ class Writing {
 
   undo({ id, label }: Pick<JournalSummary, 'id' | 'label'>, insistence: Insistence = {}): void {
     const insist = (more: Insistence): void => this.undo({ id, label }, { ...insistence, ...more });
-    void this.run({ title: `Undoing ${label}`, success: 'Undone and verified', insist }, undefined, () =>
-      engine.undoWrite(id, insistence),
+    void this.run(
+      { title: `Undoing ${label}`, label, success: 'Undone and verified', insist },
+      undefined,
+      () => engine.undoWrite(id, insistence),
     );
   }
 
@@ -80,7 +90,7 @@ class Writing {
     const [doing, done] = how === 'finish' ? ['Finishing', 'Finished'] : ['Rolling back', 'Rolled back'];
     const insist = (more: Insistence): void => this.recover(entry, how, { ...insistence, ...more });
     void this.run(
-      { title: `${doing} ${entry.label}`, success: `${done} and verified`, insist },
+      { title: `${doing} ${entry.label}`, label: entry.label, success: `${done} and verified`, insist },
       undefined,
       () => engine.recoverWrite(entry.id, how, insistence),
     );
@@ -92,14 +102,14 @@ class Writing {
   }
 
   private async run(
-    words: Pick<Run, 'title' | 'success' | 'usedFiles' | 'insist'>,
+    words: Pick<Run, 'title' | 'label' | 'success' | 'usedFiles' | 'insist'>,
     marks: Uint8Array | undefined,
     work: () => Promise<WriteResult | undefined>,
   ): Promise<boolean> {
     if (!chip.info || job.busy) return false;
     const { pageSize, pageCount, buffers } = chip.info;
     const run = { ...words, pageSize, buffers, simulated: link.simulated };
-    [this.current, this.lastTouched, messages.current] = [run, undefined, undefined];
+    [this.current, this.activePage, this.turn, messages.current] = [run, undefined, undefined, undefined];
     this.marks = marks?.slice() ?? new Uint8Array(pageCount);
     tabs.open('flash');
     const result = await job.run(run.title, () => chip.changing(work));
@@ -129,7 +139,12 @@ class Writing {
     for (const { action, firstPage, pageCount } of touched) {
       marks.fill(action === 'erased' ? MARK.erased : MARK.written, firstPage, firstPage + pageCount);
     }
-    [this.marks, this.lastTouched] = [marks, touched.at(-1)];
+    [this.marks, this.activePage] = [marks, touched.at(-1)?.firstPage];
+    if (performance.now() - this.turnShownAtMs < TURN_MS) return;
+    const programs = touched.filter(({ buffer }) => buffer !== undefined);
+    this.turn =
+      programs.findLast(({ buffer }) => buffer !== this.turn?.buffer) ?? programs.at(-1) ?? this.turn;
+    this.turnShownAtMs = performance.now();
   }
 }
 

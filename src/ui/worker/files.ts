@@ -9,6 +9,7 @@ export interface FileSummary {
   description: string;
   /** The images in it that are whole, counted from 1. */
   picks: number[];
+  isSample?: boolean;
 }
 
 const files = new Map<number, ImageFile>();
@@ -47,7 +48,8 @@ export async function addFile(file: File): Promise<FileSummary> {
 }
 
 export function addSampleFile(): FileSummary {
-  return keepFile('sample-firmware.bin', currentSession().demo?.sampleImage() ?? new Uint8Array());
+  const bytes = currentSession().demo?.sampleImage() ?? new Uint8Array();
+  return { ...keepFile('sample-firmware.bin', bytes), isSample: true };
 }
 
 export function fileById(id: number): ImageFile {

@@ -18,6 +18,10 @@ export type Destination = PortAddress | { via: 'simulator'; part: string };
 
 export type ChipOptions = Pick<IdentifyOptions, 'part' | 'sizeBytes' | 'clockHz' | 'bus' | 'wp' | 'reset'>;
 
+export interface Identified extends ChipInfo {
+  simulated: boolean;
+}
+
 interface Session {
   programmer: Programmer;
   demo?: Demo;
@@ -70,13 +74,13 @@ export function disconnect(): Promise<void> {
   });
 }
 
-export function identifyChip(choices: ChipOptions): Promise<ChipInfo> {
+export function identifyChip(choices: ChipOptions): Promise<Identified> {
   return runJob(async (options) => {
     const current = currentSession();
     current.chip = undefined;
     const journal = current.demo?.journal ?? browserJournal;
     current.chip = await identify(activeProgrammer(), { ...choices, ...options, journal });
-    return current.chip.info;
+    return { ...current.chip.info, simulated: current.demo !== undefined };
   });
 }
 
