@@ -9,8 +9,13 @@ import { waitUntilIdle } from './status.ts';
 
 const TRIES = 4;
 
-/** Every byte value once, the hardest edges first. */
-const PATTERN = Uint8Array.from({ length: 256 }, (_, index) => (index * 0x55) ^ 0xaa);
+/** If CS bounces, the chip takes the next byte for an opcode. These would change it or put it to sleep. */
+const HARMFUL_BYTES = [0x02, 0x50, 0x58, 0x59, 0x79, 0x7c, 0x81, 0x82, 0x83, 0x85, 0x86, 0x88, 0x89, 0xb9];
+
+/** All the other byte values, the hardest edges first. */
+const PATTERN = Uint8Array.from({ length: 256 }, (_, index) => (index * 0x55) ^ 0xaa).map((byte) =>
+  HARMFUL_BYTES.includes(byte) ? 0xaa : byte,
+);
 
 /** A page's worth of bytes, or nothing if they do not hold still. */
 async function readSteadily(
