@@ -42,13 +42,21 @@ const SCHEMES: Partial<Record<Protection['scheme'], string>> = {
   unknown: 'How this part is protected is not known, so it cannot be set.',
 };
 
+/** Neighbouring sectors, as `--sectors` takes them. */
+function spanOf(names: string[]): string {
+  return names.length > 1 ? `${names[0]}-${names.at(-1)}` : (names[0] ?? 'none');
+}
+
 function runsOfState(sectors: Sector[]): string[][] {
   const starts = sectors.flatMap(({ state }, index) => (state === sectors[index - 1]?.state ? [] : index));
   return starts.map((start, index) => {
     const run = sectors.slice(start, starts[index + 1]);
     const [first, last] = [run[0], run[run.length - 1]];
-    const names = first === last ? first.name : `${first.name}-${last.name}`;
-    return [names, formatRange(first.offset, last.offset + last.length), STATES[first.state]];
+    return [
+      spanOf(run.map(({ name }) => name)),
+      formatRange(first.offset, last.offset + last.length),
+      STATES[first.state],
+    ];
   });
 }
 
@@ -56,7 +64,15 @@ function report(terminal: Terminal, { info }: Chip, protection: Protection, woul
   const { scheme, afterPowerCycle, heldByWpPin } = protection;
   const sectors = publicSectors(protection, info.pageSize);
   const listed = protection.sectors.filter((sector) => sector.listed).map(({ name }) => name);
-  const ranges = protection.ranges?.map((range) => formatSectorList(range.sectors));
+  const ranges = protection.ranges?.map(({ start, end, sectors: names }) => ({
+    sectors: spanOf(names),
+    offset: start,
+    length: end - start,
+  }));
+  const rangeRows = ranges?.map((range) => [
+    range.sectors,
+    formatRange(range.offset, range.offset + range.length),
+  ]);
   terminal.result(
     {
       part: info.part,
@@ -75,7 +91,7 @@ function report(terminal: Terminal, { info }: Chip, protection: Protection, woul
       ...AFTER_POWER_CYCLE[afterPowerCycle],
       SCHEMES[scheme] ?? [],
       heldByWpPin ? 'WP is low, so protection cannot be changed.' : [],
-      ranges ? `This part can protect one of: ${ranges.join('  ')}` : [],
+      rangeRows ? ['This part protects one range at a time:', ...table(rangeRows, '  ')] : [],
       wouldProtect ? `Would protect: ${formatSectorList(wouldProtect)}. Nothing was changed.` : [],
     ].flat(),
   );

@@ -6,6 +6,7 @@ import { listSerialPorts, openNodeSerial, type SerialPortListing } from '../../t
 import { openTcp } from '../../transport/tcp.ts';
 import { PageflipError } from '../api.ts';
 import { openSimulated, SIMULATED_PREFIX, simulatedPart } from '../simulated.ts';
+import { listSysfsPorts } from './sysfs-ports.ts';
 
 export interface Address {
   host: string;
@@ -34,6 +35,7 @@ export async function listPorts(): Promise<SerialPortListing[]> {
   try {
     return await listSerialPorts();
   } catch (cause) {
+    if (process.platform === 'linux') return listSysfsPorts();
     const message = `The serial ports cannot be listed: ${(cause as Error).message}`;
     throw new PageflipError({ code: 'port-failed', message, advice: 'Name the port instead.' }, cause);
   }

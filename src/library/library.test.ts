@@ -1,0 +1,109 @@
+import 'fake-indexeddb/auto';
+import { PassThrough, Readable, Writable } from 'node:stream';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { BrowserJournal } from '../backups/journal.ts';
+import { deskWithChip, MID_WRITE } from '../cli/testing/desk.ts';
+import * as forBrowsers from '../index.ts';
+import { errorOf, expectBytes, noise, patched } from '../jobs/testing/workbench.ts';
+import * as forNode from '../node.ts';
+import { createChipModel } from '../sim/models.ts';
+import { createSoftwareBridge } from '../sim/programmers/software-bridge.ts';
+import { pumpStreams } from '../sim/server.ts';
+
+async function connected() {
+  const bench = await deskWithChip();
+  vi.stubEnv('PAGEFLIP_STATE_DIR', bench.env.PAGEFLIP_STATE_DIR);
+  const programmer = await forNode.openProgrammer(bench.port);
+  onTestFinished(async () => {
+    vi.unstubAllEnvs();
+    await programmer.close();
+  });
+  return { ...bench, programmer, chip: await programmer.identify() };
+}
+
+test.each([forNode, forBrowsers])('the package exports these and no more (%#)', async (library) => {
+  expect(Object.keys(library).sort()).toEqual(['PageflipError', 'openProgrammer']);
+  const programmer = await library.openProgrammer('sim:AT45DB021D');
+  expect(Object.keys(programmer)).toEqual(['identify', 'close']);
+  expect(Object.keys(await programmer.identify()).join(' ')).toBe(
+    'part pageSize pageCount size read write recover sectors protect',
+  );
+  await programmer.close();
+  expect(await errorOf(library.openProgrammer('sim:NOPE'))).toBeInstanceOf(library.PageflipError);
+});
+
+test('it reads, writes and protects', async () => {
+  const { chip, model, before } = await connected();
+  expect(await chip.protect(['0b'])).toContainEqual({
+    name: '0b',
+    offset: 8 * 264,
+    length: 120 * 264,
+    state: 'enforced',
+  });
+  const offset = 8 * 264 - 1;
+  expect(await errorOf(chip.write(noise(2), { offset }))).toMatchObject({
+    name: 'PageflipError',
+    code: 'protected',
+  });
+  const [phases, notices] = [new Set<string>(), [] as string[]];
+  const data = Buffer.from(noise(2));
+  const written = chip.write(data, {
+    offset,
+    unprotect: true,
+    onProgress: ({ phase }) => phases.add(phase),
+    onNotice: (text) => notices.push(text),
+  });
+  data.fill(0);
+  await written;
+  expectBytes(model.contents(), patched(before, offset, noise(2)));
+  expect(await chip.read({ offset, length: 2 })).toEqual(noise(2));
+  expect([phases.has('writing'), notices.at(-1)]).toEqual([true, 'Protection is back as it was.']);
+  expect((await chip.sectors())[1].state).toBe('enforced');
+});
+
+test('what a JavaScript caller can get wrong is refused', async () => {
+  const { chip, model, before } = await connected();
+  for (const call of [
+    () => chip.write('text' as never),
+    () => chip.write(new Uint16Array(4) as never),
+    () => chip.write(noise(0)),
+    () => chip.write(noise(1), { offset: -1 }),
+    () => chip.write(noise(1), { offset: 0.5 }),
+    () => chip.protect('12' as never),
+    () => chip.recover('rollback' as never),
+  ]) {
+    expect(await errorOf(call())).toMatchObject({ code: 'bad-request' });
+  }
+  expectBytes(model.contents(), before);
+});
+
+test('a stopped write says what it left, and can be rolled back', async () => {
+  const { chip, wire, model, before, offline } = await connected();
+  const stop = new AbortController();
+  wire.schedule(() => stop.abort(), MID_WRITE);
+  const error = await errorOf(chip.write(noise(200_000), { signal: stop.signal }));
+  expect(error).toMatchObject({ code: 'stopped', chipState: expect.stringContaining('partly written') });
+  expect((await offline.json('recover --list')).jobs).toHaveLength(1);
+  expect([await chip.recover('roll-back'), await chip.recover('roll-back')]).toEqual([true, false]);
+  expectBytes(model.contents(), before);
+});
+
+test('in a browser it takes a SerialPort, and keeps its journal in IndexedDB', async () => {
+  const model = createChipModel('AT45DB021D');
+  const [sent, received] = [new PassThrough(), new PassThrough()];
+  const pumped = pumpStreams(createSoftwareBridge(model), sent, received);
+  const port = Object.assign(new EventTarget(), {
+    readable: Readable.toWeb(received),
+    writable: Writable.toWeb(sent),
+    getInfo: () => ({}),
+    open: async () => undefined,
+    setSignals: async () => undefined,
+    close: async () => void sent.destroy(),
+  });
+  const programmer = await forBrowsers.openProgrammer(port);
+  await (await programmer.identify()).write(noise(300));
+  await programmer.close();
+  await pumped;
+  expectBytes(model.contents().subarray(0, 300), noise(300));
+  expect(await new BrowserJournal().list()).toMatchObject([{ state: 'done' }]);
+});
