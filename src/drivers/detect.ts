@@ -56,7 +56,7 @@ export async function detect(programmer: Programmer, search: Search): Promise<Dr
       if (!driver) throw new FaultError({ kind: 'unknown-chip', id: hex(definedId(id)) });
       return driver;
     }
-    const wasBusyNor = bus === 'serial' && (await waitForBusyNor(programmer));
+    const wasBusyNor = bus === 'serial' && (await waitForBusyNor(programmer, signal));
     const fitting = wasBusyNor ? [] : await partsByDensity(programmer, dataFlashOf(search.parts), signal);
     const part = fitting.find((candidate) => candidate.ids.length === 0);
     // Only a second silence shows that the chip has no id, rather than that it was busy or asleep.

@@ -71,7 +71,8 @@ export interface Driver {
   saveProtection(): Promise<Uint8Array>;
   /** Makes these sectors writable, with as little wear as the part allows, and checks that it worked. */
   liftProtection(sectors: readonly string[]): Promise<void>;
-  restoreProtection(saved: Uint8Array): Promise<void>;
+  /** `wasLifted` matters where a low WP pin can hide that protection is still off. */
+  restoreProtection(saved: Uint8Array, wasLifted?: boolean): Promise<void>;
 
   /** Rejects as `unsupported` where the part lacks the mode. `enter` wakes it. */
   powerDown(depth: 'deep' | 'ultra-deep'): Promise<void>;

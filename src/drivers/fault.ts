@@ -26,6 +26,8 @@ export type Fault =
   | { kind: 'unsteady-read'; pages: number[] }
   | { kind: 'unsteady-register'; register: string }
   | { kind: 'register-mismatch'; register: string; wanted: string; found: string }
+  /** A bit flipped inside a status write, and set a bit that can never be cleared. */
+  | { kind: 'one-time-bit-set'; register: string; wanted: string; found: string }
   | { kind: 'protected'; sectors: string[]; by: 'register' | 'wp-pin' | 'lockdown' }
   | { kind: 'does-not-fit'; end: number; size: number }
   /** A chip of unknown type is never written. */

@@ -151,6 +151,11 @@ function faultWords(fault: Fault): Words {
         `The ${fault.register} read back wrong: wanted ${fault.wanted}, found ${fault.found}.`,
         CHECK_CONTACT,
       ];
+    case 'one-time-bit-set':
+      return [
+        `A damaged command set a one-time bit in the ${fault.register} register: wanted ${fault.wanted}, found ${fault.found}.`,
+        'That cannot be undone. Check the wiring before anything else is written.',
+      ];
     case 'protected':
       return protectedWords(fault);
     case 'does-not-fit':
@@ -239,6 +244,8 @@ export function describeNotice(notice: Notice): string {
       const cause = RETRY_CAUSES[notice.cause] ?? 'the link to the programmer faltered';
       return `Trying again: ${cause}${notice.page === undefined ? '' : ` at page ${notice.page}`}.`;
     }
+    case 'error-flag':
+      return `The chip flagged a failed erase or program at page ${notice.page}. The bytes are right, but it is wearing out.`;
     case 'clock-lowered':
       return `Lowered the clock to ${megahertz(notice.hz)}.`;
     case 'clock-limited':

@@ -1,18 +1,17 @@
 // Running a prepared write: permission, snapshot, journal, the write itself, and protection put back.
 import type { Protection } from '../chips/protection.ts';
 import { badRequest, FaultError } from '../drivers/fault.ts';
-import type { Image } from '../image/image.ts';
 import { withAftermath } from './aftermath.ts';
 import { Convergence, pagesAtRisk } from './converge.ts';
+import { closeEntry, openEntry } from './entries.ts';
 import type { JobOptions } from './events.ts';
 import type { Job } from './job.ts';
 import type { JournalEntry } from './journal.ts';
-import { asUndoPoint, messageOf, newSummary, refuseWhileUnfinished, stored } from './ledger.ts';
+import { refuseWhileUnfinished } from './ledger.ts';
 import { findObstacles } from './obstacles.ts';
-import { allPages, pagesIn, runsOf } from './pages.ts';
+import { allPages } from './pages.ts';
 import type { Plan } from './plan.ts';
-import { type PreparedWrite, strayPages } from './prepare.ts';
-import type { Survey } from './survey.ts';
+import type { PreparedWrite } from './prepare.ts';
 import { Target } from './target.ts';
 
 export interface WriteOptions extends JobOptions {
@@ -99,71 +98,6 @@ async function takeSnapshot(
   }
 }
 
-function wantedImage(survey: Survey, pages: readonly number[]): Image {
-  const { pageBytes } = survey.target.geometry;
-  return runsOf(pages).map((run) => {
-    const data = new Uint8Array(run.pageCount * pageBytes);
-    pagesIn(run).forEach((page, index) => data.set(survey.wantedData(page), index * pageBytes));
-    return { address: run.firstPage * pageBytes, data };
-  });
-}
-
-/** Makes the old contents durable, and returns the entry that stands for this write. */
-async function openEntry(
-  job: Job,
-  prepared: PreparedWrite,
-  plan: Plan,
-  label = 'Write',
-): Promise<JournalEntry> {
-  const { chip, driver } = job;
-  const { survey, recovery, placedSha256: sha256 } = prepared;
-  const contents = {
-    before: survey.copies.imageOf(allPages(driver.geometry)),
-    after: wantedImage(survey, pagesAtRisk(plan, prepared.side)),
-  };
-  if (!recovery) {
-    const protection = [...(await job.readSurely(() => driver.saveProtection()))];
-    const entry = {
-      summary: newSummary(chip, { label, sha256, state: 'unfinished', protection }),
-      ...contents,
-    };
-    await stored(chip.journal.put(entry));
-    return entry;
-  }
-
-  const { entry, direction, force } = recovery;
-  const strays = strayPages(survey, recovery).length;
-  const isSameChip = chip.info.factoryId !== undefined;
-  if (strays > 0 && !force && !(isSameChip && direction === 'roll-back')) {
-    throw new FaultError({ kind: 'journal-mismatch', pages: strays });
-  }
-  // What is on the chip now may be more than the remains of that write, so it is kept too.
-  if (contents.after.length > 0 && (strays > 0 || !isSameChip)) {
-    const summary = newSummary(chip, {
-      label: `Before recovery of: ${entry.summary.label}`,
-      sha256,
-      state: 'set-aside',
-    });
-    await stored(chip.journal.put({ summary, ...contents }));
-  }
-  job.notify({ kind: 'resumed', label: entry.summary.label });
-  return entry;
-}
-
-/** Returns the id to undo the write by. The chip is already right, so storage trouble is no failure. */
-async function closeEntry(job: Job, entry: JournalEntry, keepsUndo: boolean): Promise<string | undefined> {
-  const { journal } = job.chip;
-  const { id } = entry.summary;
-  try {
-    await (keepsUndo ? journal.put(asUndoPoint(entry)) : journal.remove(id));
-    return keepsUndo ? id : undefined;
-  } catch (error) {
-    job.notify({ kind: 'undo-not-saved', detail: messageOf(error) });
-    await journal.remove(id).catch(() => undefined);
-    return undefined;
-  }
-}
-
 async function writeUnderEntry(
   job: Job,
   prepared: PreparedWrite,
@@ -172,10 +106,12 @@ async function writeUnderEntry(
   entry: JournalEntry,
 ): Promise<void> {
   const { id, protection: saved } = entry.summary;
-  const convergence = new Convergence(job, prepared.survey, protection, prepared.side);
+  const isRecovery = prepared.recovery !== undefined;
+  const convergence = new Convergence(job, prepared.survey, protection, isRecovery, prepared.side);
   // Even where nothing was lifted, a brown-out may have changed it.
   const restore = async (): Promise<void> => {
-    if (saved) await job.driver.restoreProtection(Uint8Array.from(saved));
+    const wasLifted = convergence.hasLiftedProtection || isRecovery;
+    if (saved) await job.slowly(() => job.driver.restoreProtection(Uint8Array.from(saved), wasLifted));
     await job.chip.programmer.run(job.driver.presence());
     if (convergence.hasLiftedProtection) job.notify({ kind: 'protection-restored' });
   };
@@ -185,7 +121,7 @@ async function writeUnderEntry(
     await job.attempt(restore);
   } catch (error) {
     const isRestored = await job.cleanUp(restore);
-    const isAsFound = isRestored && !convergence.mayHaveChanged && !prepared.recovery;
+    const isAsFound = isRestored && !convergence.mayHaveChanged && !isRecovery;
     if (isAsFound) await closeEntry(job, entry, false);
     throw withAftermath(error, {
       journalId: isAsFound ? undefined : id,

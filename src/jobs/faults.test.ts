@@ -6,7 +6,9 @@ import {
   explainError,
   prepareWrite,
   read,
+  recover,
   runWrite,
+  setProtection,
   unfinishedJobs,
   verify,
   write,
@@ -170,4 +172,37 @@ test.each([0x00, 0xff])('a dump of nothing but %i gets a warning', async (byte) 
   model.preload(original.fill(byte));
   await read(await connect(), { onNotice });
   expect(notices).toEqual([{ kind: 'uniform-dump', byte }]);
+});
+
+test.each(['AT45DB321E', 'AT25DF321'])(
+  'a cell of %s that no erase clears is named, and does not block a roll-back',
+  async (name) => {
+    const { connect, wire, model, notices, onNotice } = workbench(name);
+    model.preload(Uint8Array.of(0), 1100);
+    const original = model.contents();
+    const chip = await connect();
+    wire.inject({ kind: 'worn-cell', offset: 1100, mask: 0x10, stuckAt: 0 });
+    const fault = await faultOf(write(chip, imageOf(new Uint8Array(9000).fill(0x55))));
+    expect(fault).toMatchObject({
+      kind: 'mismatch',
+      offset: 1100,
+      wanted: 0x55,
+      found: 0x45,
+      errorFlag: true,
+      pagesWrong: 1,
+    });
+    await recover(chip, (await unfinishedJobs(chip))[0].id, 'roll-back', { onNotice });
+    expectBytes(model.contents(), original);
+    expect(notices.map(({ kind }) => kind)).toContain('error-flag');
+  },
+);
+
+test('protection that was lifted is enabled again even while a low WP pin hides that it is off', async () => {
+  const { connect, wire, at45 } = workbench();
+  const chip = await connect();
+  await setProtection(chip, ['0a']);
+  wire.inject({ kind: 'wp-low' }, { opcodes: [0x88] });
+  expect(await faultOf(write(chip, imageOf(DATA), { unprotect: true }))).toMatchObject({ by: 'wp-pin' });
+  wire.clear();
+  expect(at45.protectionEnabled).toBe(true);
 });

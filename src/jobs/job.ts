@@ -86,6 +86,22 @@ export class Job {
     });
   }
 
+  /** For register writes, where a flipped bit may be for good. */
+  async slowly<T>(work: () => Promise<T>): Promise<T> {
+    const { programmer, info } = this.chip;
+    if (!info.clockHz || info.clockHz <= SLOW_HZ) return work();
+    await programmer.setClock(SLOW_HZ);
+    const result = await work();
+    await programmer.setClock(info.clockHz);
+    return result;
+  }
+
+  /** Gets the chip ready again after it rejected an operation, at the same clock. */
+  reenter(): Promise<void> {
+    this.isEntered = false;
+    return this.enter();
+  }
+
   /** Says whether a retry is left. If so, the next attempt starts afresh, and slower. */
   trySpendRetry(cause: FaultError | LinkError): boolean {
     if (this.retries >= this.retryLimit) return false;

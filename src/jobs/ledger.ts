@@ -1,7 +1,6 @@
 // The journal as jobs use it: entries that belong to a chip, and storage errors as faults.
 import { hex } from '../drivers/io.ts';
 import { badRequest, FaultError } from '../drivers/fault.ts';
-import type { Image } from '../image/image.ts';
 import type { Chip } from './chip.ts';
 import { JOURNAL_VERSION, type JournalEntry, type JournalSummary } from './journal.ts';
 
@@ -72,15 +71,4 @@ export function newSummary(
     chip: { part, pageSize, pageCount, id, ...(factoryId && { factoryId }) },
     ...fields,
   };
-}
-
-/** Once a write is verified, undo needs only the pages that it touched. */
-export function asUndoPoint({ summary, before, after }: JournalEntry): JournalEntry {
-  let index = 0;
-  const overwritten: Image = after.map(({ address, data }) => {
-    while (before[index].address + before[index].data.length <= address) index++;
-    const start = address - before[index].address;
-    return { address, data: before[index].data.subarray(start, start + data.length) };
-  });
-  return { summary: { ...summary, state: 'done' }, before: overwritten, after };
 }

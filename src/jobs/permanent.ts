@@ -10,7 +10,6 @@ import {
 } from '../drivers/at45/permanent.ts';
 import { badRequest, FaultError } from '../drivers/fault.ts';
 import type { Chip, ChipInfo } from './chip.ts';
-import { SLOW_HZ } from './clock.ts';
 import { dataFlashFor } from './dataflash.ts';
 import type { JobOptions } from './events.ts';
 import { type Job, runJob } from './job.ts';
@@ -52,11 +51,9 @@ function demandConfirmation({ part }: ChipInfo, { confirm }: PermanentOptions): 
 
 /** At the slow clock and with no retry: a damaged permanent command cannot be taken back. */
 async function sendOnce(job: Job, send: () => Promise<void>): Promise<void> {
-  const { programmer, info } = job.chip;
   await job.attempt(() => job.confirmIdentity());
   job.ignoreStop();
-  if (info.clockHz) await programmer.setClock(Math.min(SLOW_HZ, info.clockHz));
-  await send();
+  await job.slowly(send);
 }
 
 function senderOf(chip: Chip, request: PermanentRequest): () => Promise<void> {

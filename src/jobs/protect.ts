@@ -4,6 +4,7 @@ import { badRequest, FaultError } from '../drivers/fault.ts';
 import type { Chip } from './chip.ts';
 import type { JobOptions } from './events.ts';
 import { runJob } from './job.ts';
+import { refuseWhileUnfinished } from './ledger.ts';
 
 function unknownSector(name: string, sectors: readonly Sector[]): FaultError {
   return badRequest(
@@ -62,11 +63,13 @@ export function setProtection(
     if (!info.can.write) throw new FaultError({ kind: 'read-only' });
     if (!info.can.protect)
       throw new FaultError({ kind: 'unsupported', what: 'setting protection', on: info.part });
+    // Its recovery would put the old protection back over this.
+    await refuseWhileUnfinished(chip);
     checkSectorNames(sectors, (await job.readSurely(() => driver.readProtection())).sectors);
     // Half-way, a register is erased and every sector reads as protected.
     job.ignoreStop();
     return job.readSurely(async () => {
-      await driver.setProtection(sectors);
+      await job.slowly(() => driver.setProtection(sectors));
       const protection = await driver.readProtection();
       const wrong = protection.sectors.find(
         ({ name, listed, state }) => listed !== sectors.includes(name) || state === 'marked',

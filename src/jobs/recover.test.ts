@@ -140,3 +140,21 @@ test.each(['typical', 'maximum'] as const)(
     expect(kinds.join('')).toMatch(/^0+1*2+$/);
   },
 );
+
+test('a roll-back that erases more than the write did can itself be interrupted', async () => {
+  const bench = workbench('AT25DF321', { blank: true });
+  bench.model.preload(noise(1000));
+  const original = bench.model.contents();
+  const unplugAt = (opcode: number, frame: number) =>
+    bench.wire.schedule(() => bench.pipe.unplug(), { opcodes: [opcode], frame });
+  const first = await bench.connect();
+  unplugAt(0x02, 2);
+  await errorOf(write(first, imageOf(noise(2000), 1024), { snapshot: 'changed' }));
+  const second = await bench.connect();
+  const [{ id }] = await unfinishedJobs(second);
+  unplugAt(0x02, 0);
+  await errorOf(recover(second, id, 'roll-back'));
+  expect(bench.model.contents()[900]).toBe(0xff);
+  await recover(await bench.connect(), id, 'roll-back');
+  expectBytes(bench.model.contents(), original);
+});

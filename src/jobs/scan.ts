@@ -8,9 +8,9 @@ import type { Job } from './job.ts';
 import { Meter } from './meter.ts';
 import { runsOf } from './pages.ts';
 
-const DIGEST_FRAME_BYTES = 65_536;
+const FRAME_BYTES = 65_536;
 /** Half the bridge's output queue, so that it can run the next frame while this one drains. */
-const READ_FRAME_BYTES = 16_384;
+const BRIDGE_READ_FRAME_BYTES = 16_384;
 /** On a slow clock or link, shorter frames keep Stop prompt. */
 const FRAME_SECONDS = 0.1;
 const REREADS = 3;
@@ -59,7 +59,7 @@ export async function scanPages(
   let done = 0;
   function* steps(): Generator<Step> {
     const frameBytes = Math.min(
-      sinks.copies ? READ_FRAME_BYTES : DIGEST_FRAME_BYTES,
+      sinks.copies && job.chip.programmer.info.firmware ? BRIDGE_READ_FRAME_BYTES : FRAME_BYTES,
       (job.clockHz / 8) * FRAME_SECONDS,
     );
     for (const run of runsOf(pages.slice(done), Math.max(1, Math.floor(frameBytes / pageBytes)))) {

@@ -13,6 +13,7 @@ import { FaultError } from '../fault.ts';
 import { hex } from '../io.ts';
 import { definedId, readSteadyId } from '../probe.ts';
 import { placePattern } from './buffer-pattern.ts';
+import { plainCommand } from './commands.ts';
 import { makeReady, powerDown } from './control.ts';
 import type { DataFlash } from './dataflash.ts';
 import { writeCosts, writeSteps } from './pipeline.ts';
@@ -114,8 +115,10 @@ export class DataFlashDriver implements Driver {
     return liftProtection(this.flash, sectors);
   }
 
-  restoreProtection([wasEnforced]: Uint8Array): Promise<void> {
-    return setEnforced(this.flash, wasEnforced === 1);
+  async restoreProtection([wasEnforced]: Uint8Array, wasLifted = false): Promise<void> {
+    if (wasEnforced && wasLifted)
+      await this.flash.programmer.run([plainCommand(this.flash, 'enableProtection')]);
+    await setEnforced(this.flash, wasEnforced === 1);
   }
 
   powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {

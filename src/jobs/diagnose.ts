@@ -1,0 +1,41 @@
+import type { Protection } from '../chips/protection.ts';
+import type { Fault } from '../drivers/fault.ts';
+import { PageCopies } from './contents.ts';
+import type { Job } from './job.ts';
+import { sectorsOf } from './obstacles.ts';
+import { settleOrFail } from './scan.ts';
+import type { Survey } from './survey.ts';
+import { mismatchIn } from './verify.ts';
+
+interface Evidence {
+  page: number;
+  pagesWrong: number;
+  errorFlag: boolean;
+  protection: Protection;
+}
+
+/** Reads a page that a write left wrong, and says why it is. */
+export async function diagnose(
+  job: Job,
+  survey: Survey,
+  { page, pagesWrong, errorFlag, protection }: Evidence,
+): Promise<Fault> {
+  const copies = new PageCopies(survey.before.geometry);
+  await settleOrFail(job, [page], copies, survey.before.key);
+  const wanted = survey.wantedData(page);
+  const found = copies.get(page);
+  const difference = mismatchIn(page, wanted, found, pagesWrong);
+  if (!difference) return { kind: 'unsteady-read', pages: [page] };
+  const mismatch = { ...difference, errorFlag };
+  if (errorFlag || !survey.before.matchesData(page, found)) return mismatch;
+
+  const { part } = job.driver;
+  const guardedPages =
+    part.family === 'at45' && part.protection.by === 'wp-pin' ? part.protection.guardedPages : 0;
+  const [sector] = sectorsOf(protection, [page]);
+  if (page < guardedPages || sector.state === 'enforced')
+    return { kind: 'protected', sectors: [sector.name], by: 'wp-pin' };
+  // One stuck bit can also leave a page just as it was.
+  const bytesWrong = wanted.filter((byte, index) => byte !== found[index]).length;
+  return bytesWrong > 1 ? { kind: 'write-ignored', page } : mismatch;
+}
