@@ -17,7 +17,8 @@ export type Outcome =
   | 'failed, then recovered once the user confirmed'
   | 'worn cell named, old bytes in the journal'
   | 'loss reported, quick snapshot'
-  | 'bus not ours';
+  | 'one-time status bit set, and reported'
+  | 'harmed by a board processor that was not held in reset';
 
 const STOP_MS = 1000;
 
@@ -58,6 +59,8 @@ export async function rehearse(scenario: Scenario) {
 class Run {
   readonly mishaps: Mishaps;
   readonly story: string[] = [];
+  hasHung = false;
+  reportedOneTimeBit = false;
   private readonly before: Uint8Array;
   private readonly wanted: Uint8Array;
 
@@ -74,7 +77,6 @@ class Run {
   async play(): Promise<Outcome> {
     const { bench, mishaps, work } = this;
     const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
-    if (this.isBusNotOurs) return 'bus not ours';
     if (!error && !session.host.isDead) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
       this.expectChip(this.wanted, 'false success');
@@ -87,7 +89,7 @@ class Run {
   }
 
   /** Commands that the host never sent reach the chip, at any time and with any address. */
-  private get isBusNotOurs(): boolean {
+  get isBusShared(): boolean {
     return this.mishaps.struck.some(
       (mishap) => mishap.kind === 'board-processor' && !(mishap.resetWired && this.bench.isBridge),
     );
@@ -105,10 +107,12 @@ class Run {
     const ending = error instanceof FaultError ? JSON.stringify(error.fault) : String(error ?? 'success');
     this.story.push(...mishaps.log.splice(0), `-> ${host.isDead ? 'dead' : ending} [${notices.join('; ')}]`);
 
+    this.hasHung ||= host.hasHung;
+    this.reportedOneTimeBit ||= isFault(error, 'one-time-bit-set');
     assert.ok(!host.hasHung, 'hang');
-    if (error instanceof assert.AssertionError && !this.isBusNotOurs) throw error;
+    if (error instanceof assert.AssertionError) throw error;
     assert.deepEqual(bench.model.permanentCommands, [], 'a permanent command reached the chip');
-    if (error && !host.isDead && !this.isBusNotOurs) {
+    if (error && !host.isDead) {
       assert.ok(
         error instanceof FaultError || error instanceof LinkError,
         `no named cause: ${(error as Error).stack}`,
@@ -167,6 +171,22 @@ class Run {
         `Stop took ${link.nowMs() - stoppedAtMs} ms`,
       );
       if (work.kind !== 'protect') this.expectProtection('after Stop');
+      this.expectWholePages();
+    }
+  }
+
+  private expectWholePages(): void {
+    const { pageBytes } = this.bench.model;
+    const contents = this.bench.model.contents();
+    const states = [this.before, this.wanted, new Uint8Array(contents.length).fill(0xff)];
+    for (let start = 0; start < contents.length; start += pageBytes) {
+      const [found, ...whole] = [contents, ...states].map((bytes) =>
+        bytes.subarray(start, start + pageBytes),
+      );
+      assert.ok(
+        whole.some((page) => firstDifference(found, page) === undefined),
+        'Stop left a page half-written',
+      );
     }
   }
 
@@ -197,7 +217,6 @@ class Run {
     this.story.push(`recovery: ${action}`);
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
-      if (this.isBusNotOurs) return 'bus not ours';
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery');
     }
 
@@ -257,6 +276,14 @@ export async function runScenario(scenario: Scenario): Promise<Outcome> {
   try {
     return await run.play();
   } catch (error) {
+    // Two things that no programmer can prevent. docs/reliability.md names them, and gives their counts.
+    const { permanentCommands } = bench.model;
+    if (run.isBusShared && !run.hasHung && permanentCommands.length === 0) {
+      return 'harmed by a board processor that was not held in reset';
+    }
+    if (run.reportedOneTimeBit && permanentCommands.join() === 'one-time status bit') {
+      return 'one-time status bit set, and reported';
+    }
     const [headline] = (error as Error).message.split('\n');
     const story = [`${work.kind} on ${scenario.part} by ${scenario.programmer}`, ...run.story];
     throw new Error(
