@@ -177,8 +177,12 @@ export class NorDriver implements Driver {
 
   private async requireSameId(): Promise<void> {
     const id = await this.steadyId();
-    if (isNoId(id)) throw new FaultError({ kind: 'chip-lost', status: id[0] });
-    if (!sameBytes(id, this.link.id)) throw new FaultError({ kind: 'chip-changed', what: 'identity' });
+    if (sameBytes(id, this.link.id)) return;
+    // A clip that bounces can garble one look, but not two in the same way.
+    const isOtherChip = !isNoId(id) && sameBytes(id, await this.steadyId());
+    throw new FaultError(
+      isOtherChip ? { kind: 'chip-changed', what: 'identity' } : { kind: 'chip-lost', status: id[0] },
+    );
   }
 
   /** With WPS set, a Winbond part ignores its BP bits. Older parts with the same id leave 15h unanswered. */

@@ -70,6 +70,39 @@ test.each([
   expect(model.permanentCommands).toEqual([]);
 });
 
+test('a clip that bounces while the id is read does not pass for another chip', async () => {
+  for (let frame = 0; frame < 8; frame++) {
+    const { connect, wire } = rig('AT25DF321', { blank: true });
+    const chip = await connect();
+    wire.inject({ kind: 'clip-off', miso: 'high', forNs: 10e3 }, { opcodes: [0x9f], frame });
+    expect((await setProtection(chip, [])).sectors[0].state).toBe('open');
+  }
+});
+
+test('a second status register with nothing in it is not written, so no flipped bit can reach it', async () => {
+  const { connect, patch, wire, blockBits } = rig('S25FL032P', { blank: true });
+  blockBits.preload(0x201c);
+  const lengths: number[] = [];
+  wire.onFrame = (opcode, bytes) => opcode === 0x01 && lengths.push(bytes);
+  await patch(await connect(), 0, 1, { unprotect: true });
+  expect([lengths, blockBits.word]).toEqual([[2, 2], 0x201c]);
+});
+
+test.each([
+  [0x021c, 3, { kind: 'one-time-bit-set', wanted: '0002', found: '000A' }],
+  [0x029c, 0, { kind: 'one-time-bit-set', wanted: '8002', found: '8003' }],
+  [0x021c, 0, { kind: 'unsupported' }],
+])(
+  'from status %i, a lock that flipped bit %i sets in the second register is reported',
+  async (word, bit, fault) => {
+    const { connect, wire, blockBits } = rig('W25Q80DV', { blank: true });
+    blockBits.preload(word);
+    const chip = await connect();
+    wire.inject({ kind: 'flip', line: 'mosi', bit }, { opcodes: [0x01], byte: 2 });
+    expect(await faultOf(setProtection(chip, []))).toMatchObject(fault);
+  },
+);
+
 describe('quad enable survives', () => {
   async function protectTop(
     name: string,

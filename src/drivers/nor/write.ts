@@ -11,7 +11,7 @@ import { UNDRIVEN, chipLost, untilIdle } from './wait.ts';
 /** MISO stuck low reads as idle, so only the id can show it. */
 const PAGES_BETWEEN_ID_CHECKS = 16;
 /** The steps around a command, and the half of a poll interval that is lost on average. */
-const STEP_OVERHEAD_US = 20;
+const STEP_OVERHEAD_US = 40;
 
 function eraseUnit(part: NorPart, { bytes, time }: BlockErase): EraseUnit {
   const [name, pages] =

@@ -14,6 +14,7 @@ import { decodeNorStatus } from '../../../chips/nor/status.ts';
 import { STATUS_WRITE_TIME } from '../../../chips/nor/typical.ts';
 import type { Protection, Register, SectorState } from '../../../chips/protection.ts';
 import { FaultError, badRequest } from '../../fault.ts';
+import { hex } from '../../io.ts';
 import { OPCODE, frame, query, readStatus, writeDisable, writeEnable, writeStatus } from '../commands.ts';
 import type { NorLink } from '../link.ts';
 import { untilIdle } from '../wait.ts';
@@ -155,6 +156,24 @@ export class BlockBitsScheme implements Scheme {
       word = await this.readWord();
     }
     this.unconfirmed = undefined;
+    this.refuseStrayLocks(from, wanted, word, volatile);
+  }
+
+  /** Nothing can stop a flipped bit from setting a lock in the second register, but it must not pass in silence. */
+  private refuseStrayLocks(from: number, wanted: number, word: number, volatile: boolean): void {
+    const { oneTimeMask = 0, frozenMask = 0 } = this.bits;
+    const newBits = word & ~from;
+    // With SRP0, a stored SRP1 is for good.
+    const lasting = oneTimeMask | (!volatile && word & STATUS_PROTECT ? frozenMask : 0);
+    if (newBits & lasting) {
+      throw new FaultError({
+        kind: 'one-time-bit-set',
+        register: 'status',
+        wanted: hex(bytesOf(wanted)),
+        found: hex(bytesOf(word)),
+      });
+    }
+    if (newBits & frozenMask) throw this.frozen();
   }
 
   /** Bits that the part's entry does not name, which a relative may use. They are written as they were read. */
@@ -165,7 +184,12 @@ export class BlockBitsScheme implements Scheme {
   private writes(wanted: number, word: number): TransferStep[] {
     const [first, second] = bytesOf(wanted);
     const write = this.bits.second?.write;
-    if (write === 'with-first') return [writeStatus(first, second)];
+    if (write === 'with-first') {
+      // One byte alone may clear the second register. Where that holds nothing to lose, it is the safer write:
+      // no flipped bit can then reach a one-time bit.
+      const isEmpty = ((wanted | word) & ~(this.bits.oneTimeMask ?? 0)) >> 8 === 0;
+      return [isEmpty ? writeStatus(first) : writeStatus(first, second)];
+    }
     const [firstDiffers, secondDiffers] = bytesOf((wanted ^ word) & this.stored);
     return [
       ...(firstDiffers ? [writeStatus(first)] : []),
