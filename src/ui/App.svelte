@@ -13,7 +13,7 @@
   import Header from './shell/Header.svelte';
   import TabList from './shell/TabList.svelte';
   import { tabs } from './state/tabs.svelte.ts';
-  import ToolsTab from './tools/ToolsTab.svelte';
+  import ToolsTab from './toolbox/ToolsTab.svelte';
 
   const PANELS = {
     flash: FlashTab,

@@ -1,3 +1,4 @@
+import { formatSectorList } from '../chips/sector-list.ts';
 import { formatCount as count, hexDigits } from '../image/words.ts';
 
 export { count, hexDigits };
@@ -8,6 +9,18 @@ export function roughSize(bytes: number): string {
   if (bytes < 1000) return count(Math.round(bytes), 'byte');
   const [unit, scale] = bytes < 999_500 ? ['kB', 1e3] : bytes < 999_500_000 ? ['MB', 1e6] : ['GB', 1e9];
   return `${Number((bytes / scale).toPrecision(3))} ${unit}`;
+}
+
+export function exactSize(bytes: number): string {
+  if (bytes % 1024 !== 0) return count(bytes, 'byte');
+  return bytes % 2 ** 20 === 0 ? `${bytes / 2 ** 20} MiB` : `${(bytes / 1024).toLocaleString('en-US')} KiB`;
+}
+
+/** With the noun, so that one sector's name is not read as a count. */
+export function sectorsNamed(names: readonly string[]): string {
+  return names.length === 0
+    ? 'no sectors'
+    : `${names.length === 1 ? 'sector' : 'sectors'} ${formatSectorList(names)}`;
 }
 
 export function duration(ms: number): string {

@@ -2,6 +2,7 @@
   import type { BackupInfo } from '../../backups/index.ts';
   import { MAX_NAME_LENGTH, MAX_NOTE_LENGTH } from '../../backups/record.ts';
   import { formatSectorList } from '../../chips/sector-list.ts';
+  import { sectorsNamed } from '../format.ts';
   import ExportDialog from '../parts/ExportDialog.svelte';
   import TextField from '../parts/TextField.svelte';
   import { backups } from '../state/backups.svelte.ts';
@@ -61,9 +62,9 @@
       </dd>
       {#if info.protection}
         <dt>Protected</dt>
-        <dd>{formatSectorList(info.protection.listed)}</dd>
+        <dd>{sectorsNamed(info.protection.listed)}</dd>
         <dt>Locked</dt>
-        <dd>{formatSectorList(info.protection.locked)}</dd>
+        <dd>{sectorsNamed(info.protection.locked)}</dd>
       {/if}
     </dl>
     <details class="small">

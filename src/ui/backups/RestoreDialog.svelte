@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { BackupInfo, RestoreCheck } from '../../backups/index.ts';
-  import { formatSectorList } from '../../chips/sector-list.ts';
+  import { sectorsNamed } from '../format.ts';
   import Callout from '../parts/Callout.svelte';
   import Dialog from '../parts/Dialog.svelte';
   import { backups } from '../state/backups.svelte.ts';
@@ -38,7 +38,7 @@
   {#if check.protectionToRestore}
     <label class="choice">
       <input type="checkbox" bind:checked={withProtection} />
-      Also restore protection (protected sectors: {formatSectorList(check.protectionToRestore)})
+      Also restore protection ({sectorsNamed(check.protectionToRestore)} protected)
     </label>
   {/if}
 </Dialog>

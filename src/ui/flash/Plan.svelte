@@ -1,6 +1,5 @@
 <script lang="ts">
-  import { formatSectorList } from '../../chips/sector-list.ts';
-  import { count, duration } from '../format.ts';
+  import { count, duration, sectorsNamed } from '../format.ts';
   import Callout from '../parts/Callout.svelte';
   import MessageView from '../parts/MessageView.svelte';
   import { draft } from '../state/draft.svelte.ts';
@@ -74,7 +73,7 @@
     <dd>About {duration(facts.estimateMs)}</dd>
   </dl>
   {#if asksFirst}
-    <Callout tone="warn" title="Protected sectors in the way: {formatSectorList(facts.protectedSectors)}">
+    <Callout tone="warn" title="Protection is in the way, on {sectorsNamed(facts.protectedSectors)}">
       <label class="choice">
         <input type="checkbox" bind:checked={unprotect} />Unprotect them for this write, and protect them
         again afterwards

@@ -41,7 +41,9 @@
     {:else}
       <LiveFacts buffers={run.buffers} turn={isWriting ? writing.turn : undefined} />
     {/if}
-    {#each run.notices ?? job.notices as notice (notice)}<p class="small muted">{notice}</p>{/each}
+    <div class="small muted">
+      {#each run.notices ?? job.notices as notice (notice)}<p>{notice}</p>{/each}
+    </div>
   </MapAndFacts>
 </section>
 

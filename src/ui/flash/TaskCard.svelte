@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { formatSectorList } from '../../chips/sector-list.ts';
+  import { sectorsNamed } from '../format.ts';
   import { draft, type Task } from '../state/draft.svelte.ts';
 
   let { task }: { task: Task } = $props();
@@ -10,7 +10,7 @@
     <p class="user-text"><strong>{task.verb} {task.title}</strong></p>
     <p class="muted small">{task.detail}</p>
     {#if task.protectAfter}<p class="muted small">
-        Protected sectors afterwards: {formatSectorList(task.protectAfter)}
+        Protected afterwards: {sectorsNamed(task.protectAfter)}
       </p>{/if}
   </div>
   <button onclick={() => draft.start(undefined)}>Cancel</button>

@@ -1,6 +1,7 @@
 <!-- The only way in the page to a command that cannot be undone. -->
 <script lang="ts">
   import type { PermanentRequest } from '../../jobs/index.ts';
+  import { hexBytes } from '../format.ts';
   import { chip } from '../state/chip.svelte.ts';
   import { engine } from '../state/engine.ts';
   import Callout from './Callout.svelte';
@@ -29,5 +30,13 @@
 
 <Dialog {title} action="Do it permanently" danger {ready} onsubmit={() => onconfirm(typedName)} {onclose}>
   <Callout tone="danger" title="This can never be undone."><p>{consequence}</p></Callout>
+  {#if request.kind === 'security-register'}<p class="mono bytes">{hexBytes(request.data)}</p>{/if}
   <TextField label="Type {part} to confirm" mono bind:value={typedName} />
 </Dialog>
+
+<style>
+  /* Sixteen bytes a line. */
+  .bytes {
+    max-width: 48ch;
+  }
+</style>

@@ -1,13 +1,13 @@
 <script lang="ts">
   import type { Protection } from '../../chips/protection.ts';
-  import { formatSectorList } from '../../chips/sector-list.ts';
   import type { ChipInfo } from '../../jobs/index.ts';
-  import { addressRange, roughSize } from '../format.ts';
+  import { addressRange, exactSize, sectorsNamed } from '../format.ts';
   import Callout from '../parts/Callout.svelte';
   import Icon from '../parts/Icon.svelte';
   import SelectField from '../parts/SelectField.svelte';
   import { chip } from '../state/chip.svelte.ts';
   import { engine } from '../state/engine.ts';
+  import RangeMap from './RangeMap.svelte';
   import SectorGrid from './SectorGrid.svelte';
   import { AFTER_POWER_CYCLE, FIXED_SCHEMES, STATE_MEANINGS, STATE_NAMES } from './wording.ts';
 
@@ -21,7 +21,7 @@
   let chosen = $derived(listedKey.split(',').filter(Boolean));
 
   const ticked = $derived(new Set(chosen));
-  const toProtect = $derived(chosen.filter((name) => !sectors[names.indexOf(name)]?.listed));
+  const toProtect = $derived(chosen.filter((name) => !listed.includes(name)));
   const toOpen = $derived(listed.filter((name) => !ticked.has(name)));
   const isChanged = $derived(toProtect.length + toOpen.length > 0);
   const isUnsettled = $derived(sectors.some(({ state }) => state === 'marked' || state === 'indeterminate'));
@@ -32,7 +32,7 @@
     ['', 'Nothing'] as const,
     ...(ranges ?? []).map(
       ({ start, end, sectors }) =>
-        [sectors.join(), `${addressRange(start, end)} (${roughSize(end - start)})`] as const,
+        [sectors.join(), `${addressRange(start, end)} (${exactSize(end - start)})`] as const,
     ),
   ]);
 
@@ -47,7 +47,7 @@
       return {
         tone: 'good',
         title: 'Protection applied and read back.',
-        details: [`Protected sectors: ${formatSectorList(wanted)}`],
+        details: [`Now protected: ${sectorsNamed(wanted)}.`],
       };
     });
   }
@@ -79,9 +79,9 @@
       {/if}
       <p class="small pending" role="status">
         {#if toProtect.length > 0}<span>
-            Will protect: <strong>{formatSectorList(toProtect)}</strong>
+            Will protect <strong>{sectorsNamed(toProtect)}</strong>
           </span>{/if}
-        {#if toOpen.length > 0}<span>Will open: <strong>{formatSectorList(toOpen)}</strong></span>{/if}
+        {#if toOpen.length > 0}<span>Will open <strong>{sectorsNamed(toOpen)}</strong></span>{/if}
         {#if !isChanged}<span class="muted">
             {isUnsettled ? 'Apply to enforce the ticked sectors' : 'No pending change'}
           </span>{/if}
@@ -94,13 +94,11 @@
       </div>
     </div>
   {/if}
-  <SectorGrid
-    {sectors}
-    pageSize={info.pageSize}
-    {ticked}
-    disabled={!info.can.protect || scheme === 'ranges'}
-    ontick={tick}
-  />
+  {#if scheme === 'ranges' || scheme === 'unknown'}
+    <RangeMap {sectors} pageSize={info.pageSize} {ticked} />
+  {:else if scheme !== 'wp-pin'}
+    <SectorGrid {sectors} pageSize={info.pageSize} {ticked} ontick={tick} />
+  {/if}
   <div class="muted small legend">
     {#each states as [state, meaning] (state)}
       {@const name = state as keyof typeof STATE_MEANINGS}
@@ -137,6 +135,9 @@
     max-width: none;
     min-height: 2.25rem;
     overflow-wrap: anywhere;
+  }
+  .legend:not(:has(p)) {
+    display: none;
   }
   .legend p {
     display: flex;

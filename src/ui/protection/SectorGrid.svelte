@@ -8,10 +8,9 @@
     sectors: readonly ProtectedSector[];
     pageSize: number;
     ticked: ReadonlySet<string>;
-    disabled: boolean;
     ontick: (names: string[], ticked: boolean) => void;
   }
-  let { sectors, pageSize, ticked, disabled, ontick }: Props = $props();
+  let { sectors, pageSize, ticked, ontick }: Props = $props();
 
   const id = $props.id();
   const boxes: HTMLInputElement[] = $state([]);
@@ -60,7 +59,6 @@
         aria-describedby="{id}-{index}-state {id}-{index}-range"
         tabindex={index === Math.min(focused, sectors.length - 1) ? 0 : -1}
         checked={ticked.has(name)}
-        {disabled}
         bind:this={boxes[index]}
         onfocus={() => (focused = index)}
         onclick={(event) => clicked(index, event)}
@@ -118,8 +116,6 @@
     width: 100%;
     height: 100%;
     opacity: 0;
-  }
-  input:enabled {
     cursor: pointer;
   }
   .box {
@@ -158,6 +154,9 @@
     color: var(--ink);
     font-size: 0.6875rem;
     white-space: nowrap;
+  }
+  .indeterminate .state :global(svg) {
+    display: none;
   }
   .range {
     grid-column: 1 / -1;

@@ -26,6 +26,6 @@ export const AFTER_POWER_CYCLE: Record<Protection['afterPowerCycle'], string | u
 
 export const FIXED_SCHEMES: Partial<Record<Protection['scheme'], string>> = {
   'wp-pin':
-    'This part has no protection register. Holding its WP pin low guards its first pages, and the chip does not show whether it is low.',
+    'This part has no protection register. Holding its WP pin low guards its first 256 pages, and the chip does not show whether it is low.',
   unknown: 'How this part protects itself is not known, so Pageflip leaves its protection alone.',
 };

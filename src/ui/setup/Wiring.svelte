@@ -15,8 +15,9 @@
   </div>
 </div>
 <ul class="small muted stack tight">
-  <li>Dashed wires are optional. If you leave them out, tie /WP and /RESET or /HOLD to 3V3.</li>
+  <li>Dashed wires are optional. On a loose chip, without them, tie /WP and /RESET or /HOLD to 3V3.</li>
   <li>For a chip on a board, GP22 can go to that board’s reset line. It is held low during a job.</li>
+  <li>Feed the chip from one supply only: if its board is powered, leave 3V3 off.</li>
   <li>AT45DB642 parallel port: I/O0–I/O7 to GP6–GP13, and SER/PAR to GP14.</li>
 </ul>
 

@@ -13,7 +13,7 @@
   import { AVAILABLE, VIA_NAMES } from '../state/ports.ts';
   import { tabs } from '../state/tabs.svelte.ts';
   import { writing } from '../state/writing.svelte.ts';
-  import PageSizeSteps from '../tools/PageSizeSteps.svelte';
+  import PageSizeSteps from '../toolbox/PageSizeSteps.svelte';
   import FirmwareNotice from './FirmwareNotice.svelte';
 </script>
 

@@ -7,7 +7,7 @@
 
   const { current, arrived } = $derived(pageSizeSwitch);
   const dismiss = (): void => (pageSizeSwitch.current = undefined);
-  const inView = (element: HTMLElement): void => element.scrollIntoView({ block: 'nearest' });
+  const inView = (element: HTMLElement): void => element.scrollIntoView({ block: 'center' });
 </script>
 
 {#if current && arrived}

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { formatSectorList } from '../../chips/sector-list.ts';
+  import { sectorsNamed } from '../format.ts';
   import TextField from '../parts/TextField.svelte';
   import Tool from '../parts/Tool.svelte';
   import { chip } from '../state/chip.svelte.ts';
@@ -12,7 +12,7 @@
   async function refresh(sectors: string[], unprotect: boolean): Promise<void> {
     const work = async () => {
       await engine.refresh(sectors, unprotect);
-      return { tone: 'good', title: `Refreshed and verified: ${formatSectorList(sectors)}.` } as const;
+      return { tone: 'good', title: `Refreshed and verified ${sectorsNamed(sectors)}.` } as const;
     };
     await chip.change(
       'Refreshing sectors',

@@ -1,0 +1,76 @@
+<!-- For parts whose sectors cannot be ticked one by one: the chip as a bar, and as a list of address ranges. -->
+<script lang="ts">
+  import type { ProtectedSector } from '../../chips/protection.ts';
+  import { addressRange, exactSize } from '../format.ts';
+  import { stretchesOf } from './stretches.ts';
+  import { STATE_NAMES } from './wording.ts';
+
+  interface Props {
+    sectors: readonly ProtectedSector[];
+    pageSize: number;
+    ticked: ReadonlySet<string>;
+  }
+  let { sectors, pageSize, ticked }: Props = $props();
+  const stretches = $derived(stretchesOf(sectors, ticked));
+</script>
+
+<div class="bar" aria-hidden="true">
+  {#each stretches as stretch (stretch.firstPage)}
+    <span
+      class={stretch.state}
+      class:pending={stretch.ticked !== stretch.listed}
+      style:flex-grow={stretch.pageCount}
+    ></span>
+  {/each}
+</div>
+<table aria-label="Address ranges">
+  <thead>
+    <tr><th>Addresses</th><th>Size</th><th>Sectors</th><th>State</th></tr>
+  </thead>
+  <tbody>
+    {#each stretches as { names, firstPage, pageCount, state, listed, ticked } (firstPage)}
+      <tr>
+        <th scope="row" class="mono">
+          {addressRange(firstPage * pageSize, (firstPage + pageCount) * pageSize)}
+        </th>
+        <td>{exactSize(pageCount * pageSize)}</td>
+        <td>{names.length > 1 ? `${names[0]} to ${names.at(-1)}` : names[0]}</td>
+        <td>
+          {STATE_NAMES[state]}{#if ticked !== listed}<strong>, to {listed ? 'open' : 'protect'}</strong>{/if}
+        </td>
+      </tr>
+    {/each}
+  </tbody>
+</table>
+
+<style>
+  .bar {
+    display: flex;
+    gap: 3px;
+    height: 2.25rem;
+    margin-top: 0.25rem;
+  }
+  span {
+    flex-basis: 6px;
+    border: 1px solid var(--line-strong);
+    border-radius: 4px;
+    background: var(--sunken);
+  }
+  .enforced,
+  .marked {
+    border-color: var(--accent);
+    background: var(--accent);
+  }
+  .locked,
+  .indeterminate {
+    border-color: var(--danger);
+    background: var(--danger-soft);
+  }
+  span.pending {
+    border: 1px dashed var(--warn);
+    background: var(--warn-soft);
+  }
+  strong {
+    color: var(--warn);
+  }
+</style>
