@@ -28,6 +28,7 @@ const WATCHDOG_MS: u32 = 2_000;
 #[rp2040_hal::entry]
 fn main() -> ! {
     static mut BUFFERS: [Buffers; 2] = [const { Buffers::new() }; 2];
+    static mut VECTORS: board::Vectors = board::Vectors([0; 48]);
 
     let mut chip = pac::Peripherals::take().unwrap();
     board::pins::init(&mut chip.RESETS);
@@ -47,6 +48,7 @@ fn main() -> ! {
     Timer::new(chip.TIMER, &mut chip.RESETS, &clocks);
     board::spi::init(&mut chip.RESETS);
 
+    board::move_vectors_to_ram(VECTORS);
     let board_id = board::flash_id::read();
     let [serial, vendor] =
         usb::start(chip.USBCTRL_REGS, chip.USBCTRL_DPRAM, clocks.usb_clock, &mut chip.RESETS, board_id);

@@ -4,8 +4,9 @@ use super::chip;
 
 const READ_UNIQUE_ID: u8 = 0x4b;
 const DUMMY_BYTES: usize = 4;
+const PATIENCE_READS: u32 = 1000;
 
-/// Call before any interrupt is enabled: the vector table is in flash, which cannot be read meanwhile.
+/// Nothing may use the flash meanwhile, so call `move_vectors_to_ram` first.
 ///
 /// The generic boot2 leaves the flash in plain serial mode, so the boot ROM's help is not needed to leave XIP.
 pub fn read() -> u64 {
@@ -19,7 +20,8 @@ pub fn read() -> u64 {
     };
     let shift = |byte: u8| {
         ssi.dr0().write(|w| unsafe { w.bits(byte.into()) });
-        while ssi.sr().read().rfne().bit_is_clear() {}
+        // Bounded, because a wrong serial number is better than a bridge that never starts.
+        (0..PATIENCE_READS).any(|_| ssi.sr().read().rfne().bit_is_set());
         ssi.dr0().read().bits() as u8
     };
 

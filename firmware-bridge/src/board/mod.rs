@@ -27,6 +27,20 @@ pub fn spin(cycles: u32) {
     }
 }
 
+#[repr(align(256))]
+pub struct Vectors(pub [u32; 48]);
+
+/// The code is in RAM already. After this, nothing depends on the flash.
+pub fn move_vectors_to_ram(table: &'static mut Vectors) {
+    const IN_FLASH: *const [u32; 48] = 0x1000_0100 as _;
+    // SAFETY: layout.x puts the table there, and the copy is aligned and lives for ever.
+    unsafe {
+        table.0 = IN_FLASH.read_volatile();
+        cortex_m::asm::dsb();
+        (*cortex_m::peripheral::SCB::PTR).vtor.write(table.0.as_ptr() as u32);
+    }
+}
+
 /// Puts blocks through a reset. `mask` has their bits in the RESETS registers.
 pub fn reset_blocks(resets: &mut pac::RESETS, mask: u32) {
     // SAFETY: callers name only blocks that are not yet in use.

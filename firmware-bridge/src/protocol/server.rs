@@ -96,10 +96,11 @@ impl Server {
     }
 
     fn forget_host(&mut self) {
+        let drops_bytes = self.next.progress != Progress::Empty || self.runner.link.has_input();
         if self.runner.link.clear_up() == Some(Gone::HungUp) {
             (self.runner.rate, self.is_torn) = (Rate::DEFAULT, false);
         } else {
-            self.is_torn |= self.session.is_some() && self.next.progress != Progress::Empty;
+            self.is_torn |= self.session.is_some() && drops_bytes;
         }
         self.next.progress = Progress::Empty;
         self.end_session();

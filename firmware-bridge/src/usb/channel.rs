@@ -82,8 +82,8 @@ impl Channel {
             && !frame_is_ending(cs)
         {
             // One slightly short packet puts the rest back on words. Only those are copied in time for the next token.
-            let most = PACKET_BYTES - self.output.misalignment();
-            let length = endpoints.to_host.send(|packet| self.output.take(&mut packet[..most]));
+            let length = self.output.len().min(PACKET_BYTES - self.output.misalignment());
+            endpoints.to_host.send(length, |packet| _ = self.output.take(packet));
             endpoints.owes_short_packet.set(length == PACKET_BYTES);
             self.note_movement(endpoints);
         }

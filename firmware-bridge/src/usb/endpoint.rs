@@ -17,7 +17,7 @@ const STALL: u32 = 1 << 11;
 const DATA1: u32 = 1 << 13;
 const FULL: u32 = 1 << 15;
 /// The controller runs on the slower USB clock, and must see the rest of the word before AVAILABLE.
-const SETTLE_CYCLES: u32 = 12;
+const SETTLE_CYCLES: u32 = 32;
 
 pub struct Endpoint {
     /// Its place in the controller's tables: twice its number, and one more for OUT.
@@ -57,13 +57,14 @@ impl Endpoint {
         self.control() & (AVAILABLE | STALL) == 0
     }
 
-    /// Lets `fill` write a packet and say how long it is, then offers it to the host.
-    pub fn send(&self, fill: impl FnOnce(&mut [u8]) -> usize) -> usize {
-        assert!(self.is_free());
-        // SAFETY: the controller leaves a buffer alone that is not available to it.
-        let length = fill(unsafe { core::slice::from_raw_parts_mut(self.buffer(), PACKET_BYTES) });
-        self.arm(FULL | length as u32);
-        length
+    /// Lets `fill` write a packet of `length` bytes, and offers it to the host.
+    pub fn send(&self, length: usize, fill: impl FnOnce(&mut [u8])) {
+        let length = length.min(PACKET_BYTES);
+        // Filling takes longer than settling, even for an empty packet.
+        self.arm_after(FULL | length as u32, || {
+            // SAFETY: the controller leaves a buffer alone that is not available to it.
+            fill(unsafe { core::slice::from_raw_parts_mut(self.buffer(), length) })
+        });
     }
 
     /// Shows `take` the packet that has arrived, if any. The host can send another once `take` accepts it.
@@ -81,19 +82,24 @@ impl Endpoint {
     }
 
     fn arm(&self, control: u32) {
+        self.arm_after(control, || spin(SETTLE_CYCLES));
+    }
+
+    #[inline(always)]
+    fn arm_after(&self, control: u32, settle: impl FnOnce()) {
         let control = control | self.next_toggle.get();
-        self.next_toggle.set(self.next_toggle.get() ^ DATA1);
         compiler_fence(SeqCst);
-        // SAFETY: this endpoint's own buffer control word.
-        unsafe {
-            self.word(0x80).write_volatile(control);
-            spin(SETTLE_CYCLES);
-            self.word(0x80).write_volatile(control | AVAILABLE);
-        }
+        // SAFETY (both): this endpoint's own buffer control word.
+        unsafe { self.word(0x80).write_volatile(control) };
+        compiler_fence(SeqCst);
+        settle();
+        compiler_fence(SeqCst);
+        unsafe { self.word(0x80).write_volatile(control | AVAILABLE) };
+        self.next_toggle.set(self.next_toggle.get() ^ DATA1);
     }
 
     fn control(&self) -> u32 {
-        // SAFETY: as in `arm`.
+        // SAFETY: as in `arm_after`.
         unsafe { self.word(0x80).read_volatile() }
     }
 

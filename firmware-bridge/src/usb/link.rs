@@ -48,6 +48,10 @@ impl Link {
         count
     }
 
+    pub fn has_input(self) -> bool {
+        self.0.input.len() > 0
+    }
+
     pub fn has_output(self) -> bool {
         self.0.output.len() > 0
     }
@@ -70,12 +74,12 @@ impl Link {
 
     /// False if nothing has arrived after `us`.
     pub fn input_within(self, us: u32) -> impl Future<Output = Result<bool, HostGone>> {
-        self.within(us, move || self.0.input.len() > 0)
+        self.within(us, move || self.has_input())
     }
 
     /// Waits for input, and takes a long silence to mean that the host has gone.
     pub fn input_unless_silent(self) -> impl Future<Output = Result<bool, HostGone>> {
-        self.unless_silent(move || self.0.input.len() > 0)
+        self.unless_silent(move || self.has_input())
     }
 
     fn within(self, us: u32, ready: impl Fn() -> bool) -> impl Future<Output = Result<bool, HostGone>> {

@@ -19,7 +19,12 @@ export interface Board {
 export function addBoard(mcu: RP2040, { boardId, onWatchdog }: Board): void {
   addFlashId(mcu, boardId);
   makeAlarmExact(mcu);
-  Object.assign(mcu.findPeripheral(WATCHDOG_ADDRESS), { onWatchdogTrigger: onWatchdog });
+  const onWatchdogTrigger = (): void => {
+    // Left enabled, rp2040js's watchdog fires again and again at the same instant.
+    mcu.writeUint32(WATCHDOG_ADDRESS, 0);
+    onWatchdog();
+  };
+  Object.assign(mcu.findPeripheral(WATCHDOG_ADDRESS), { onWatchdogTrigger });
 }
 
 function addFlashId(mcu: RP2040, boardId: bigint): void {

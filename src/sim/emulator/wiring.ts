@@ -6,6 +6,7 @@ export const GPIO = { clock: 2, mosi: 3, miso: 4, cs: 5, data0: 6, led: 25 } as 
 export const CONTROL_GPIO: Record<DevicePin, number> = { serial: 14, wp: 20, reset: 21, 'target-reset': 22 };
 
 const FUNCTION_SPI = 1;
+const MAX_PARALLEL_HZ = 5_000_000;
 const SPI_GPIOS = [GPIO.clock, GPIO.mosi, GPIO.miso];
 const DATA_GPIOS = Array.from({ length: 8 }, (_, bit) => GPIO.data0 + bit);
 const WIRED_GPIOS = [...SPI_GPIOS, GPIO.cs, ...DATA_GPIOS, ...Object.values(CONTROL_GPIO)];
@@ -17,7 +18,8 @@ export class Wiring {
   private isPowered = true;
   /** A run of bytes reaches the device at its start, so the device's time can be ahead of the clock. */
   private busyUntilNs = 0;
-  private lastEdgeNs = 0;
+  private lastRiseNs = -Infinity;
+  private lastChangeNs = 0;
   private droveAtFallingEdge = false;
 
   constructor(
@@ -81,14 +83,14 @@ export class Wiring {
     if (this.lowLines.has(line) !== high) return;
     if (high) this.lowLines.delete(line);
     else this.lowLines.add(line);
-    this.lastEdgeNs = this.nowNs;
+    this.lastChangeNs = this.nowNs;
     this.droveAtFallingEdge = false;
     if (line !== 'cs') this.device.setPin(line, high, this.nowNs);
     else if (high) this.device.deselect(this.nowNs);
     else this.device.select(this.nowNs);
   }
 
-  /** The device is told the true rate, from the time since the edge before. */
+  /** The device is told the rate that was set, or the true one if the edges come faster. */
   private clockParallelByte(): void {
     const lines = DATA_GPIOS.map((gpio) => this.gpio[gpio]);
     const isDriving = lines[0].outputEnable;
@@ -99,8 +101,15 @@ export class Wiring {
       (byte, pin, bit) => (pin.value === GPIOPinState.Low ? byte : byte | (1 << bit)),
       0,
     );
-    const answer = this.device.shift(sent, this.nowNs, 1e9 / (this.nowNs - this.lastEdgeNs));
-    this.lastEdgeNs = this.nowNs;
+    const setHz = Math.min(this.machine.mcu.spi[0].clockFrequency, MAX_PARALLEL_HZ);
+    const clockHz = Math.max(setHz, 1e9 / (this.nowNs - this.lastRiseNs));
+    // A byte starts half a period before its rising edge.
+    const answer = this.device.shift(
+      sent,
+      Math.max(this.nowNs - 0.5e9 / clockHz, this.lastChangeNs),
+      clockHz,
+    );
+    this.lastRiseNs = this.nowNs;
     const seen = isDriving ? sent : answer;
     lines.forEach((pin, bit) => {
       const high = Boolean(seen & (1 << bit));
