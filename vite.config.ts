@@ -34,6 +34,8 @@ export default defineConfig({
     license: { fileName: 'licenses.md' },
   },
   define: { SHIPPED_FIRMWARE_VERSION: JSON.stringify(firmwareIdentity(loadFirmware()).version) },
+  // A worker takes its policy from its own response, not from the page's meta tag.
+  preview: { headers: { 'Content-Security-Policy': POLICY } },
   worker: { format: 'es' },
   plugins: [
     svelte({ configFile: false }),

@@ -1,5 +1,6 @@
 <script lang="ts">
   import { count, duration } from '../format.ts';
+  import { takeLostFocus } from '../parts/focus.ts';
   import Icon from '../parts/Icon.svelte';
   import MessageView from '../parts/MessageView.svelte';
   import { chip } from '../state/chip.svelte.ts';
@@ -26,7 +27,9 @@
 </script>
 
 {#if result.ok}
-  <p class="headline good" role="status"><Icon name="good" size={26} />{run.success}</p>
+  <p class="headline good" role="status" {@attach takeLostFocus}>
+    <Icon name="good" size={26} />{run.success}
+  </p>
   {#if written}
     <dl class="facts">
       <dt>Image</dt>

@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { takeLostFocus } from '../parts/focus.ts';
   import { job } from '../state/job.svelte.ts';
   import { writing, type Run } from '../state/writing.svelte.ts';
   import LiveFacts from './LiveFacts.svelte';
@@ -15,14 +16,9 @@
     untouched: 'Left alone',
   });
   const isWriting = $derived(!run.result && job.progress?.phase === 'writing');
-
-  /** The button that started the job is gone, and the keyboard's place with it. */
-  function takeLostFocus(card: HTMLElement): void {
-    if (document.activeElement === document.body) card.focus();
-  }
 </script>
 
-<section class="card stack" aria-label="Write" tabindex="-1" {@attach takeLostFocus}>
+<section class="card stack" aria-label="Write" {@attach takeLostFocus}>
   <div class="row spread">
     <h2 class="user-text">{run.result ? run.label : run.title}</h2>
     {#if run.simulated}<span class="badge simulated">Simulated chip</span>{/if}
@@ -46,9 +42,3 @@
     </div>
   </MapAndFacts>
 </section>
-
-<style>
-  section:focus-visible {
-    outline: none;
-  }
-</style>

@@ -1,11 +1,12 @@
 <script lang="ts">
   import { sectorsNamed } from '../format.ts';
+  import { takeLostFocus } from '../parts/focus.ts';
   import { draft, type Task } from '../state/draft.svelte.ts';
 
   let { task }: { task: Task } = $props();
 </script>
 
-<section class="card row spread" aria-label="What to write">
+<section class="card row spread" aria-label="What to write" {@attach takeLostFocus}>
   <div>
     <p class="user-text"><strong>{task.verb} {task.title}</strong></p>
     <p class="muted small">{task.detail}</p>

@@ -84,7 +84,7 @@
     white-space: pre;
   }
   .ruled {
-    box-shadow: 0 -1px var(--line-strong);
+    background: linear-gradient(var(--line-strong) 1px, transparent 0);
   }
   .page,
   .address,
@@ -108,7 +108,7 @@
     --cell: 1.25ch;
   }
   .line:has(.other) {
-    --cell: 2.95ch;
+    --cell: 3ch;
     gap: 1.25ch;
   }
   .other {

@@ -24,7 +24,11 @@
   </div>
   {#if inspector.shown}
     {#if stale && inspector.editedBytes === 0}
-      <Callout title="The chip may have changed since it was read.">
+      <Callout
+        title={inspector[stale]?.chip === chip.identity
+          ? 'The chip may have changed since it was read.'
+          : 'These bytes were read from a chip that is no longer connected.'}
+      >
         <div>
           <button disabled={!chip.ready} onclick={() => inspector.open(stale, CHIP_SOURCE)}>
             Read it again

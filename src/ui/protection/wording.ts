@@ -12,7 +12,7 @@ export const STATE_MEANINGS: Record<Exclude<SectorState, 'open'>, string> = {
   enforced: 'the chip refuses writes',
   marked: 'listed, but not enforced at the moment',
   locked: 'read-only for good',
-  indeterminate: 'neither protected nor open; apply to settle it',
+  indeterminate: 'the chip may or may not protect it, until you apply',
 };
 
 export const AFTER_POWER_CYCLE: Record<Protection['afterPowerCycle'], string | undefined> = {

@@ -17,7 +17,9 @@
   import FirmwareNotice from './FirmwareNotice.svelte';
 </script>
 
-{#if link.problem && !link.programmer}
+{#if link.problem?.code === 'unplugged'}
+  <MessageView message={problemMessage(link.problem)} />
+{:else if link.problem && !link.programmer}
   <MessageView
     message={{ ...problemMessage(link.problem), tone: AVAILABLE.length === 0 ? 'warn' : 'danger' }}
   >

@@ -13,7 +13,6 @@
   <Callout
     title="Newer firmware is available: {SHIPPED_VERSION}. This bridge runs {version}."
     ondismiss={() => (dismissed = true)}
-  >
-    <div><button disabled={job.busy} onclick={rebootToBootloader}>Update the firmware</button></div>
-  </Callout>
+    action={job.busy ? undefined : { label: 'Update the firmware', run: rebootToBootloader }}
+  />
 {/if}

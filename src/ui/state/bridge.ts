@@ -11,7 +11,7 @@ export async function checkWiring(): Promise<void> {
     answers = part !== undefined;
     return { tone: verdict === 'ok' ? 'good' : 'warn', title: message, details: advice };
   });
-  if (answers && !chip.info) await chip.identify();
+  if (answers && !chip.info) await chip.identify({ keepMessage: true });
 }
 
 export async function testBridge(): Promise<void> {

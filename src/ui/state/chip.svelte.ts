@@ -5,7 +5,7 @@ import type { ChipOptions, Identified } from '../worker/session.ts';
 import { engine, settle } from './engine.ts';
 import { job } from './job.svelte.ts';
 import { log } from './log.svelte.ts';
-import { logProblem, type Action, type Message } from './messages.svelte.ts';
+import { logProblem, messages, type Action, type Message } from './messages.svelte.ts';
 
 const NO_HISTORY: History = { unfinished: [], undoPoints: [] };
 
@@ -35,8 +35,10 @@ class Chip {
     this.revision++;
   }
 
-  async identify(): Promise<void> {
+  /** What was last said of the chip may no longer hold, unless this is only a step after it. */
+  async identify({ keepMessage = false } = {}): Promise<void> {
     if (job.busy) return;
+    if (!keepMessage) messages.current = undefined;
     const result = await job.run('Identifying the chip', async () => {
       const info = await engine.identifyChip(this.options);
       log.add(`Found ${chipTitle(info)}, id ${info.id || 'none'}`);
@@ -46,7 +48,7 @@ class Chip {
     if (!result.ok) {
       this.forget();
       this.problem = result.problem;
-    } else if (!this.info?.lowVoltage) {
+    } else if (!keepMessage && !this.info?.lowVoltage) {
       job.showNotices();
     }
   }

@@ -111,7 +111,7 @@ class Link {
     const result = await job.run(title, () => engine.connect(destination));
     this.problem = result.ok ? undefined : result.problem;
     if (!result.ok) return false;
-    [this.programmer, this.via, messages.current] = [result.value, via, undefined];
+    [this.programmer, this.via] = [result.value, via];
     log.add(`Connected to ${result.value.name} ${result.value.firmware?.version ?? ''}`);
     await chip.identify();
     return true;

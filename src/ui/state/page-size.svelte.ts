@@ -37,7 +37,7 @@ class PageSizeSwitch {
     });
     await backups.reload();
     // After a failure too: the command may have reached the chip.
-    await chip.identify();
+    await chip.identify({ keepMessage: true });
   }
 
   async writeBack({ backupId }: Switch): Promise<void> {
