@@ -206,3 +206,13 @@ test('protection that was lifted is enabled again even while a low WP pin hides 
   wire.clear();
   expect(at45.protectionEnabled).toBe(true);
 });
+
+test("an SST26's protection write, misheard as a program, is reported", async () => {
+  const { connect, wire, model, original } = workbench('SST26VF016B', { divisor: 1, blank: true });
+  const chip = await connect();
+  const { sectors } = await setProtection(chip, []);
+  wire.inject({ kind: 'flip', line: 'mosi', bit: 6 }, { opcodes: [0x42] });
+  const fault = await faultOf(setProtection(chip, [sectors[3].name]));
+  const hit = model.contents().findIndex((byte, offset) => byte !== original[offset]);
+  expect(fault).toEqual({ kind: 'collateral', pages: [Math.floor(hit / 256)] });
+});

@@ -3,8 +3,10 @@ import type { Protection, Register } from '../chips/protection.ts';
 import { badRequest, FaultError } from '../drivers/fault.ts';
 import type { Chip } from './chip.ts';
 import type { JobOptions } from './events.ts';
-import { runJob } from './job.ts';
+import { type Job, runJob } from './job.ts';
 import { refuseWhileUnfinished } from './ledger.ts';
+import { Survey } from './survey.ts';
+import { Target } from './target.ts';
 
 function unknownSector(name: string, sectors: readonly Sector[]): FaultError {
   return badRequest(
@@ -52,6 +54,17 @@ export function inspect(
   );
 }
 
+/** The SST26's register write is one bit from a page program, so there the array is scanned before and after. */
+async function watchArray(job: Job): Promise<() => Promise<void>> {
+  const { part, geometry } = job.driver;
+  if (part.family !== 'nor' || part.protection.by !== 'lock-register') return async () => {};
+  const survey = await Survey.take(job, new Target(geometry));
+  return async () => {
+    const pages = await survey.recheck(job);
+    if (pages.length > 0) throw new FaultError({ kind: 'collateral', pages });
+  };
+}
+
 /** Protects exactly these sectors, and returns the protection as read back. */
 export function setProtection(
   chip: Chip,
@@ -66,9 +79,10 @@ export function setProtection(
     // Its recovery would put the old protection back over this.
     await refuseWhileUnfinished(chip);
     checkSectorNames(sectors, (await job.readSurely(() => driver.readProtection())).sectors);
+    const checkArray = await watchArray(job);
     // Half-way, a register is erased and every sector reads as protected.
     job.ignoreStop();
-    return job.readSurely(async () => {
+    const result = await job.readSurely(async () => {
       await job.slowly(() => driver.setProtection(sectors));
       const protection = await driver.readProtection();
       const wrong = protection.sectors.find(
@@ -78,5 +92,7 @@ export function setProtection(
       const wanted = `sector ${wrong.name} ${sectors.includes(wrong.name) ? 'enforced' : 'open'}`;
       throw new FaultError({ kind: 'register-mismatch', register: 'protection', wanted, found: wrong.state });
     });
+    await checkArray();
+    return result;
   });
 }
