@@ -12,6 +12,9 @@ const DIGEST_PIECE_BYTES = 65_536;
 const FIRST_READ_BYTES = 512;
 /** The host's clock is not the chip's: an emulated programmer falls behind it. */
 const POLL_SLACK_MS = 200;
+const SHORT_WAIT_US = 400;
+/** About the least that a programmer spends on one status read. */
+const STATUS_READ_US = 15;
 
 /** Runs steps on a plain serprog programmer, one SPI operation for each chip-select frame. */
 export class HostRunner {
@@ -96,19 +99,25 @@ export class HostRunner {
 
   /** The round trip paces the reads. A timer would be slower, and far slower in a hidden tab. */
   private async poll(queue: OperationQueue, step: PollStep): Promise<void> {
+    // A wait much shorter than a round trip, like a compare's, fits inside a few reads sent together.
+    const isShort = queue.pipelined && step.typicalUs <= SHORT_WAIT_US;
+    const readsAtOnce = 1 + (isShort ? Math.ceil(step.typicalUs / STATUS_READ_US) : 0);
     let deadlineMs: number | undefined;
     for (;;) {
       const late = deadlineMs !== undefined && this.serprog.channel.nowMs() > deadlineMs;
-      await queue.add(
-        step.send,
-        NO_BYTES,
-        step.statusBytes,
-        (bytes) => (this.lastStatus = readLittleEndian(bytes)),
-      );
+      const statuses: number[] = [];
+      for (let count = 0; count < readsAtOnce; count++) {
+        await queue.add(step.send, NO_BYTES, step.statusBytes, (bytes) =>
+          statuses.push(readLittleEndian(bytes)),
+        );
+      }
       await queue.finish();
       if (queue.thrown) return;
-      if (!passes(step.guard, this.lastStatus)) throw step.explain('guard', this.lastStatus);
-      if (passes(step.until, this.lastStatus)) return;
+      for (const status of statuses) {
+        this.lastStatus = status;
+        if (!passes(step.guard, status)) throw step.explain('guard', status);
+        if (passes(step.until, status)) return;
+      }
       if (late) throw step.explain('timeout', this.lastStatus);
       // Only now is it sure that the operation has begun.
       deadlineMs ??= this.serprog.channel.nowMs() + step.timeoutUs / 1000 + POLL_SLACK_MS;
