@@ -4,7 +4,8 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const FOLDERS = 'chips image bridge transport drivers jobs backups sim ui cli tools bench'.split(' ');
+const FOLDERS =
+  'chips image bridge transport drivers jobs backups sim library ui cli tools packaging bench'.split(' ');
 const ENGINE = ['chips', 'image', 'bridge', 'drivers', 'jobs'];
 const TESTS = ['**/*.test.ts', '**/testing/**'];
 
@@ -19,7 +20,8 @@ const LAYERS = {
   backups: { uses: ['chips', 'image'], types: ['jobs'] },
   sim: { uses: ['bridge', 'chips'] },
   ui: { uses: [...ENGINE, 'transport', 'backups', 'sim'] },
-  cli: { uses: [...ENGINE, 'transport', 'sim'] },
+  library: { uses: [...ENGINE, 'transport', 'backups', 'sim'] },
+  cli: { uses: [...ENGINE, 'transport', 'sim', 'library'] },
 };
 
 function layerRules([folder, { uses, types = [] }]) {
