@@ -124,14 +124,16 @@ export class Bench {
   }
 
   /** Connects, identifies the chip and runs a task, as one command does. */
-  async run(task: Task, session = this.open()): Promise<void> {
+  async run(task: Task, session = this.open(), fixedHz?: number): Promise<void> {
     const options = {
       signal: session.stop.signal,
       onNotice: (notice: Notice) => session.notices.push(notice),
     };
     const parts = PARTS.map((part) => (part.name === this.part.name ? this.part : part));
     const programmer = await openProgrammer(session.host);
+    const clockHz = programmer.info.canSetClock ? fixedHz : undefined;
     const chip = await identify(programmer, {
+      clockHz,
       parts,
       bus: this.bus,
       journal: session.host.journal,

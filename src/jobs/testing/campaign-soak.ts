@@ -1,4 +1,7 @@
-// npm run soak [-- --runs N --seed N --firmware-every N], or -- --scenario JSON to repeat one run.
+// npm run soak [-- --runs N --seed N --firmware-every N --workers N], or -- --scenario JSON to repeat one run.
+import cluster from 'node:cluster';
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
 import { runScenario } from './campaign.ts';
@@ -9,11 +12,12 @@ const { values } = parseArgs({
     runs: { type: 'string', default: '10000' },
     seed: { type: 'string', default: '1' },
     'firmware-every': { type: 'string', default: '100' },
+    workers: { type: 'string', default: String(availableParallelism()) },
     scenario: { type: 'string' },
   },
 });
 
-function wholeNumber(name: 'runs' | 'seed' | 'firmware-every'): number {
+function wholeNumber(name: 'runs' | 'seed' | 'firmware-every' | 'workers'): number {
   if (/^[1-9]\d*$/.test(values[name])) return Number(values[name]);
   console.error(`--${name} takes a whole number from 1 up.`);
   return process.exit(2);
@@ -30,20 +34,47 @@ function sample(): Scenario[] {
 
 const BROKEN = 'PROMISE BROKEN';
 const all = values.scenario ? [JSON.parse(values.scenario) as Scenario] : sample();
-const counts: Record<string, number> = { [BROKEN]: 0 };
-for (const [index, scenario] of all.entries()) {
-  const outcome = await runScenario(scenario).catch((error: Error) => {
-    console.log(error.cause ? error.message : `${error.stack}\n  ${JSON.stringify(scenario)}`);
-    return BROKEN;
+
+/** Runs whichever scenario it is given the number of, and answers with the outcome. */
+function serve(): void {
+  process.on('message', async (index: number) => {
+    const outcome = await runScenario(all[index]).catch((error: Error) => {
+      console.log(error.cause ? error.message : `${error.stack}\n  ${JSON.stringify(all[index])}`);
+      return BROKEN;
+    });
+    process.send?.(outcome);
   });
-  counts[outcome] = (counts[outcome] ?? 0) + 1;
-  if (index % 500 === 499) console.error(`${index + 1} of ${all.length}`);
+  process.send?.('');
 }
 
-const onFirmware = all.filter(({ programmer }) => programmer === 'firmware').length;
-console.log(
-  `${all.length} runs, ${onFirmware} through the emulated firmware, in ${Math.round(process.uptime())} s`,
-);
-for (const [outcome, count] of Object.entries(counts))
-  console.log(`${String(count).padStart(6)}  ${outcome}`);
-process.exitCode = counts[BROKEN] > 0 ? 1 : 0;
+async function lead(): Promise<void> {
+  // Jobs allocate many short-lived arrays.
+  cluster.setupPrimary({ execArgv: [...process.execArgv, '--max-semi-space-size=64'] });
+  const counts: Record<string, number> = { [BROKEN]: 0 };
+  let started = 0;
+  let finished = 0;
+  const workers = Array.from({ length: Math.min(wholeNumber('workers'), all.length) }, () => {
+    const worker = cluster.fork();
+    worker.on('message', (outcome: string) => {
+      if (outcome) counts[outcome] = (counts[outcome] ?? 0) + 1;
+      if (outcome && ++finished % 500 === 0) console.error(`${finished} of ${all.length}`);
+      if (started < all.length) worker.send(started++);
+      else worker.disconnect();
+    });
+    return once(worker, 'exit');
+  });
+  await Promise.all(workers);
+  // A run that took its worker down has no outcome.
+  counts[BROKEN] += all.length - finished;
+
+  const onFirmware = all.filter(({ programmer }) => programmer === 'firmware').length;
+  console.log(
+    `${all.length} runs, ${onFirmware} through the emulated firmware, in ${Math.round(process.uptime())} s`,
+  );
+  for (const [outcome, count] of Object.entries(counts))
+    console.log(`${String(count).padStart(6)}  ${outcome}`);
+  process.exitCode = counts[BROKEN] > 0 ? 1 : 0;
+}
+
+if (cluster.isPrimary) await lead();
+else serve();

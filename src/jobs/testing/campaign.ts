@@ -21,6 +21,8 @@ export type Outcome =
   | 'harmed by a board processor that was not held in reset';
 
 const STOP_MS = 1000;
+/** Every part takes it, and skipping the tuning saves time. */
+const SET_UP_HZ = 4e6;
 
 interface Attempt {
   session: Session;
@@ -30,10 +32,11 @@ interface Attempt {
 async function setUp(scenario: Scenario, programmer: ProgrammerKind): Promise<{ bench: Bench; work: Work }> {
   const bench = new Bench(scenario, programmer);
   let work!: Work;
-  await bench.run(async (chip) => {
+  const prepare: Task = async (chip) => {
     await bench.protect(chip);
     work = await planWork(bench, chip);
-  });
+  };
+  await bench.run(prepare, bench.open(), SET_UP_HZ);
   return { bench, work };
 }
 
@@ -61,6 +64,7 @@ class Run {
   readonly story: string[] = [];
   hasHung = false;
   reportedOneTimeBit = false;
+  private isRecovering = false;
   private readonly before: Uint8Array;
   private readonly wanted: Uint8Array;
 
@@ -215,6 +219,7 @@ class Run {
     };
     const goal = action === 'roll-back' ? this.before : this.wanted;
     this.story.push(`recovery: ${action}`);
+    this.isRecovering = true;
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery');
@@ -263,6 +268,9 @@ class Run {
   private expectProtection(when: string): void {
     const { protection, protectionAtPowerUp } = this.rehearsal;
     const found = protectionOf(this.bench.model);
+    // An AT45 shows WP low and enforcement by command as one bit, so a recovery can only take the safe side.
+    const mayBeEnforced = this.mishaps.has('wp-low') && this.isRecovering;
+    if (mayBeEnforced && found === protection.replace('enforced false', 'enforced true')) return;
     if (this.mishaps.lostPowerUnrecorded && found === protectionAtPowerUp) return;
     assert.ok(found === protection, `${when}: wrong protection, "${found}" for "${protection}"`);
   }
