@@ -7,8 +7,8 @@ export default defineConfig({
   workers: 2,
   forbidOnly: process.env.CI === 'true',
   // Generous, since they only bound a failure. Speed is the benchmark's business.
-  timeout: 120_000,
-  expect: { timeout: 30_000 },
+  timeout: 180_000,
+  expect: { timeout: 60_000 },
   reporter: [['list'], ['./playwright/skip-reporter.ts']],
   use: { launchOptions: LAUNCH_OPTIONS, actionTimeout: 30_000, screenshot: 'only-on-failure' },
 });

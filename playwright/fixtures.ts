@@ -1,5 +1,7 @@
 import { test as base, expect, type BrowserContext } from '@playwright/test';
+import { App } from './app.ts';
 import { Board } from './rig/board.ts';
+import { INSECURE_HOST } from './rig/browser.ts';
 import { missingForRig, Rig, type RigOptions } from './rig/rig.ts';
 import { Site } from './rig/site.ts';
 
@@ -13,15 +15,14 @@ function watch(context: BrowserContext, site: Site): string[] {
     if (message.text().includes('Content Security Policy')) complaints.push(message.text());
   });
   context.on('request', (request) => {
-    const { origin, port } = new URL(request.url());
-    if (origin !== site.origin && port !== new URL(site.origin).port)
-      complaints.push(`Requested ${request.url()}`);
+    const origin = new URL(request.url()).origin.replace(INSECURE_HOST, '127.0.0.1');
+    if (origin !== site.origin) complaints.push(`Requested ${request.url()}`);
   });
   return complaints;
 }
 
 /** For specs that need only a browser. */
-export const pageTest = base.extend<{ site: Site; complaints: string[] }>({
+export const pageTest = base.extend<{ site: Site; app: App; complaints: string[] }>({
   // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern.
   site: async ({}, use) => {
     const site = await Site.start();
@@ -29,6 +30,7 @@ export const pageTest = base.extend<{ site: Site; complaints: string[] }>({
     site.stop();
     expect(site.notFound, 'files that the page asked for').toEqual([]);
   },
+  app: ({ page, site }, use) => use(new App(page, site.url)),
   complaints: [
     async ({ context, site }, use) => {
       const complaints = watch(context, site);
@@ -39,18 +41,11 @@ export const pageTest = base.extend<{ site: Site; complaints: string[] }>({
   ],
 });
 
-interface RigFixtures extends RigOptions {
-  /** What a spec may send to the chip for good. Anything else of that kind fails it. */
-  permanentCommands: string[];
-  rig: Rig;
-}
-
 /** For specs with a programmer on a port. Each fails if the chip model saw a rule broken. */
-export const test = pageTest.extend<RigFixtures, { board: Board }>({
+export const test = pageTest.extend<RigOptions & { rig: Rig }, { board: Board }>({
   programmer: ['software', { option: true }],
   via: ['serial', { option: true }],
   chip: [{ part: 'AT45DB021D' }, { option: true }],
-  permanentCommands: [[], { option: true }],
   board: [
     // eslint-disable-next-line no-empty-pattern -- As above.
     async ({}, use) => {
@@ -60,7 +55,7 @@ export const test = pageTest.extend<RigFixtures, { board: Board }>({
     },
     { scope: 'worker' },
   ],
-  rig: async ({ board, site, programmer, via, chip, permanentCommands }, use) => {
+  rig: async ({ board, site, programmer, via, chip }, use) => {
     const missing = missingForRig();
     base.skip(missing !== undefined, missing);
     const rig = await Rig.start(board, site.origin, { programmer, via, chip });
@@ -68,7 +63,7 @@ export const test = pageTest.extend<RigFixtures, { board: Board }>({
     const state = await rig.state();
     await rig.stop();
     expect(state.violations, 'datasheet rules broken').toEqual([]);
-    expect(state.permanentCommands, 'permanent commands').toEqual(permanentCommands);
+    expect(state.permanentCommands, 'permanent commands').toEqual(rig.permanentCommandsAskedFor);
     expect(state.firmware).not.toBe('crashed');
   },
   context: ({ rig }, use) => use(rig.context),

@@ -2,11 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { PassThrough, Writable } from 'node:stream';
 import type { MessagePort } from 'node:worker_threads';
-import type { DataFlashModel } from '../../src/sim/at45/model.ts';
 import type { ChipModel, SimulatedPipe } from '../../src/sim/device.ts';
 import { EmulatedBridge, type ControlRequest } from '../../src/sim/emulator/bridge.ts';
 import { findShippedFirmware } from '../../src/sim/emulator/firmware-file.ts';
-import { FaultyWire, type ChipFault, type Position } from '../../src/sim/faults.ts';
+import { createLoopback, FaultyWire, type ChipFault, type Position } from '../../src/sim/faults.ts';
 import { createChipModel } from '../../src/sim/models.ts';
 import { FaultyPipe } from '../../src/sim/programmers/faulty-pipe.ts';
 import { createPlainProgrammer } from '../../src/sim/programmers/plain.ts';
@@ -94,10 +93,15 @@ export class Hardware {
 
   /** The chip takes its power from the programmer, so what it was erasing or programming is left torn. */
   async powerOff(): Promise<void> {
-    this.isPowered = this.isSlow = false;
-    this.wire.chip?.powerCycle();
+    this.isPowered = false;
+    this.hurry();
+    const { chip } = this.wire;
+    const violationsBefore = chip?.violations.length ?? 0;
+    chip?.powerCycle();
     this.bridge?.unplug();
     for (const pipe of this.pipes) pipe.unplug();
+    // CS floats in the middle of a byte, which breaks no rule of a chip that has no power.
+    chip?.violations.splice(violationsBefore);
     await Promise.all(Object.values(this.serving));
   }
 
@@ -129,23 +133,47 @@ export class Hardware {
     return kind === 'silent' ? new FaultyPipe(pipe).inject({ kind: 'silence' }, 'to-programmer') : pipe;
   }
 
-  control(request: ControlRequest, data?: Uint8Array): Uint8Array | 'stall' {
-    return this.bridge?.state === 'running' ? this.bridge.control(request, data) : 'stall';
+  control(request: ControlRequest, data?: Uint8Array): Uint8Array | 'stall' | 'gone' {
+    const bridge = this.bridge!;
+    try {
+      return bridge.control(request, data);
+    } catch (error) {
+      if (bridge.state === 'running') throw error;
+      return 'gone';
+    }
   }
 
   inject(fault: ChipFault, at?: Position): void {
     this.wire.inject(fault, at);
   }
 
+  /** The first bytes of the page never read the same twice. */
+  weakenPage(page: number): void {
+    const chip = this.wire.chip!;
+    const count = new Uint32Array(1);
+    this.wire.onFrame = () => {
+      count[0]++;
+      chip.preload(new Uint8Array(count.buffer), page * chip.pageBytes);
+    };
+  }
+
+  /** Joins MOSI to MISO, in place of a chip. */
+  fitJumper(): void {
+    const { shift, shiftMany } = createLoopback();
+    this.insert(undefined);
+    Object.assign(this.wire, { shift, shiftMany });
+  }
+
   mend(): void {
     this.wire.clear();
   }
 
-  /** Runs in real time from that point of the traffic on, and resolves when it gets there. */
+  /** Runs in real time, at the datasheet's maximum times, from that point of the traffic on, and resolves when it gets there. */
   slowDownAt(position: Position): Promise<void> {
     return new Promise((resolve) => {
       this.wire.schedule(() => {
         this.isSlow = true;
+        this.wire.chip!.timing = 'maximum';
         resolve();
       }, position);
     });
@@ -153,12 +181,13 @@ export class Hardware {
 
   hurry(): void {
     this.isSlow = false;
+    if (this.wire.chip) this.wire.chip.timing = 'typical';
   }
 
   /** Calls a spec's function, which arrives as source text, on the chip in the socket. */
   evaluate(source: string, argument: unknown): unknown {
-    const call = new Function(`return ${source}`)() as (model: DataFlashModel, argument: unknown) => unknown;
-    return call(this.wire.chip as DataFlashModel, argument);
+    const call = new Function(`return ${source}`)() as (model: unknown, argument: unknown) => unknown;
+    return call(this.wire.chip, argument);
   }
 
   state(): { pinsDriven: boolean; firmware?: string; violations: string[]; permanentCommands: string[] } {

@@ -1,7 +1,9 @@
 import { chromium, type BrowserContext } from '@playwright/test';
 import type { DataFlashModel } from '../../src/sim/at45/model.ts';
 import type { ChipFault, Position } from '../../src/sim/faults.ts';
+import type { NorModel } from '../../src/sim/nor/model.ts';
 import { missingTools } from '../../src/tools/testing/needs.ts';
+import { expectBytes, noise } from '../bytes.ts';
 import type { Board } from './board.ts';
 import { LAUNCH_OPTIONS } from './browser.ts';
 import type { ChipChoice, Hardware, ProgrammerKind } from './hardware.ts';
@@ -13,8 +15,7 @@ export interface RigOptions {
   programmer: ProgrammerKind;
   /** The browser API that has been granted the board. `usb` needs the firmware. */
   via: 'serial' | 'usb';
-  /** Absent for an empty socket. */
-  chip?: ChipChoice;
+  chip: ChipChoice;
 }
 
 /** Why the rig cannot run here, or undefined if it can. */
@@ -24,6 +25,9 @@ export function missingForRig(): string | undefined {
 
 /** Chromium with a simulated programmer behind its real `navigator.serial` or `navigator.usb`. Linux, no root. */
 export class Rig {
+  /** A spec fails unless exactly these reached the chip. */
+  readonly permanentCommandsAskedFor: string[] = [];
+
   private constructor(
     readonly context: BrowserContext,
     readonly device: SerialPortDevice | UsbDevice,
@@ -59,8 +63,15 @@ export class Rig {
   }
 
   /** Like `page.evaluate`, on the chip model: the function cannot see the spec's variables. */
-  chip<Result, Argument = undefined, Model = DataFlashModel>(
-    call: (model: Model, argument: Argument) => Result,
+  chip<Result, Argument = undefined>(
+    call: (model: DataFlashModel, argument: Argument) => Result,
+    argument?: Argument,
+  ): Promise<Result> {
+    return this.board.remote.evaluate(call.toString(), argument) as Promise<Result>;
+  }
+
+  norChip<Result, Argument = undefined>(
+    call: (model: NorModel, argument: Argument) => Result,
     argument?: Argument,
   ): Promise<Result> {
     return this.board.remote.evaluate(call.toString(), argument) as Promise<Result>;
@@ -74,6 +85,17 @@ export class Rig {
     return this.chip((model, to) => model.preload(to.bytes, to.offset), { bytes, offset });
   }
 
+  /** Fills the chip with data in which no two pages are alike, and returns it. */
+  async fill(seed = 1): Promise<Uint8Array> {
+    const bytes = noise(await this.chip((model) => model.pageBytes * model.pageCount), seed);
+    await this.preload(bytes);
+    return bytes;
+  }
+
+  async expectContents(wanted: Uint8Array): Promise<void> {
+    expectBytes(await this.contents(), wanted);
+  }
+
   /** Puts another, blank chip in the socket, or empties it. */
   swapChip(chip?: ChipChoice): Promise<void> {
     return this.board.remote.insert(chip);
@@ -81,6 +103,14 @@ export class Rig {
 
   inject(fault: ChipFault, at?: Position): Promise<void> {
     return this.board.remote.inject(fault, at);
+  }
+
+  weakenPage(page: number): Promise<void> {
+    return this.board.remote.weakenPage(page);
+  }
+
+  fitJumper(): Promise<void> {
+    return this.board.remote.fitJumper();
   }
 
   mend(): Promise<void> {

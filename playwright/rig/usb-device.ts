@@ -78,9 +78,15 @@ class Transfers {
       isIn ? undefined : new Uint8Array(bytes.subarray(SETUP_BYTES)),
     );
     const data = { ...urb, buffer: urb.buffer + BigInt(SETUP_BYTES) };
-    if (reply === 'stall') this.finished.push({ ...data, status: -ERRNO.EPIPE, actualLength: 0 });
-    else
+    if (reply instanceof Uint8Array) {
       this.finished.push({ ...data, status: 0, actualLength: isIn ? reply.length : length, received: reply });
+    } else {
+      this.finished.push({
+        ...data,
+        status: reply === 'stall' ? -ERRNO.EPIPE : -ERRNO.ESHUTDOWN,
+        actualLength: 0,
+      });
+    }
   }
 
   discard(address: bigint): number {

@@ -1,0 +1,95 @@
+import { PROGRAMS, type App } from './app.ts';
+import { noise, PAGE, patched, sha256 } from './bytes.ts';
+import { expect, test } from './fixtures.ts';
+import type { Rig } from './rig/rig.ts';
+
+const UNFINISHED = 'A write to this chip did not finish.';
+// It starts and ends inside pages, whose other bytes must survive.
+const OFFSET = 100;
+const IMAGE = noise(500 * PAGE, 2);
+
+/** Returns once the chip has programmed a few pages, with most of the write ahead. */
+async function startWrite(app: App, rig: Rig): Promise<Uint8Array> {
+  const old = await rig.fill();
+  await app.open();
+  await app.choose({ 'app.bin': IMAGE });
+  await app.setOffset('app.bin', OFFSET);
+  await Promise.all([rig.slowDownAt({ opcodes: PROGRAMS, frame: 20 }), app.press('Write')]);
+  return old;
+}
+
+async function expectHalfWritten(rig: Rig, old: Uint8Array): Promise<void> {
+  expect([sha256(old), sha256(patched(old, [OFFSET, IMAGE]))]).not.toContain(sha256(await rig.contents()));
+}
+
+test.describe('through the shipped firmware', () => {
+  test.use({ programmer: 'firmware' });
+
+  test('a write that is unplugged can be finished after a reload', async ({ app, page, rig }) => {
+    const old = await startWrite(app, rig);
+    await rig.unplug();
+    await expect(app.run.getByRole('alert')).toContainText('partly written');
+    await expectHalfWritten(rig, old);
+
+    await page.reload();
+    await rig.plug();
+    await expect(page.getByText(UNFINISHED)).toBeVisible();
+    await app.press('Finish the write');
+    await expect(app.run).toContainText('Finished and verified');
+    await rig.expectContents(patched(old, [OFFSET, IMAGE]));
+    await expect(page.getByText(UNFINISHED)).toBeHidden();
+  });
+
+  test('a write whose tab is killed can be rolled back from another', async ({ app, page, rig }) => {
+    const old = await startWrite(app, rig);
+    const next = await app.another();
+    await page.close();
+    await expect.poll(async () => (await rig.state()).pinsDriven).toBe(false);
+    await expectHalfWritten(rig, old);
+
+    await rig.hurry();
+    await next.open();
+    await next.press('Roll back');
+    await expect(next.run).toContainText('Rolled back and verified');
+    await rig.expectContents(old);
+  });
+});
+
+test('running the same write again finishes it, and no other may come first', async ({ app, rig }) => {
+  const old = await startWrite(app, rig);
+  await rig.unplug();
+  await expect(app.run.getByRole('alert')).toBeVisible();
+  await rig.plug();
+  await app.ready();
+  await app.press('Back', app.run);
+  await app.setOffset('app.bin', 0);
+  await expect(app.alert('never finished')).toBeVisible();
+  await app.setOffset('app.bin', OFFSET);
+  await expect(app.preview).toContainText('This finishes the write that was interrupted.');
+  await app.commit();
+  await rig.expectContents(patched(old, [OFFSET, IMAGE]));
+});
+
+test('an unfinished write is not offered to another chip', async ({ app, page, rig }) => {
+  await startWrite(app, rig);
+  await rig.unplug();
+  await expect(app.run.getByRole('alert')).toBeVisible();
+  await rig.swapChip({ part: 'AT45DB021D', serial: 7 });
+  await rig.plug();
+  await app.ready();
+  await expect(page.getByText(UNFINISHED)).toBeHidden();
+});
+
+test('a clip that slips is named, and the write is finished once it is back', async ({ app, rig }) => {
+  const old = await rig.fill();
+  await app.open();
+  await app.choose({ 'app.bin': IMAGE });
+  await app.setOffset('app.bin', OFFSET);
+  await rig.inject({ kind: 'clip-off', miso: 'high' }, { opcodes: PROGRAMS, frame: 20 });
+  await app.commit('Write', 'Reseat the clip');
+  await expectHalfWritten(rig, old);
+  await rig.mend();
+  await app.press('Finish the write');
+  await expect(app.run).toContainText('Finished and verified');
+  await rig.expectContents(patched(old, [OFFSET, IMAGE]));
+});
