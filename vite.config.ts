@@ -1,4 +1,5 @@
 import { svelte } from '@sveltejs/vite-plugin-svelte';
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
@@ -21,6 +22,31 @@ const contentSecurityPolicy: Plugin = {
   ],
 };
 
+const BUNDLED = [
+  'svelte',
+  'clsx',
+  'comlink',
+  'idb-keyval',
+  '@noble/hashes',
+  'workbox-core',
+  '@fontsource-variable/ibm-plex-sans',
+  '@fontsource/ibm-plex-mono',
+];
+
+function licenceOf(name: string): string {
+  const folder = fromRoot(`node_modules/${name}/`);
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  return `== ${name} ==\n\n${readFileSync(`${folder}${file}`, 'utf8')}`;
+}
+
+/** Vite's own list misses the fonts, and what only the worker imports. */
+const licences: Plugin = {
+  name: 'licences',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'licences.txt', source: BUNDLED.map(licenceOf).join('\n') });
+  },
+};
+
 export default defineConfig({
   root: fromRoot('src/ui'),
   base: './',
@@ -31,20 +57,28 @@ export default defineConfig({
     emptyOutDir: true,
     // The policy allows no data: URLs.
     assetsInlineLimit: 0,
-    license: { fileName: 'licenses.md' },
   },
   define: { SHIPPED_FIRMWARE_VERSION: JSON.stringify(firmwareIdentity(loadFirmware()).version) },
   // A worker takes its policy from its own response, not from the page's meta tag.
   preview: { headers: { 'Content-Security-Policy': POLICY } },
+  // The scan does not follow a worker, and finding its packages late would reload the page.
+  optimizeDeps: { entries: ['index.html', 'worker/worker.ts'] },
   worker: { format: 'es' },
   plugins: [
     svelte({ configFile: false }),
     contentSecurityPolicy,
+    licences,
     VitePWA({
       // state/update.svelte.ts registers the worker, so that only a click ever reloads the page.
       injectRegister: false,
       registerType: 'prompt',
-      workbox: { globPatterns: ['**/*.{html,js,css,svg,woff2,uf2,rules}'], clientsClaim: true },
+      workbox: {
+        globPatterns: ['**/*.{html,js,css,svg,woff2,uf2,rules}'],
+        clientsClaim: true,
+        // There is one page. Any other address under the site must stay the server's business.
+        navigateFallback: null,
+        ignoreURLParametersMatching: [/./],
+      },
       manifest: {
         name: 'Pageflip',
         short_name: 'Pageflip',

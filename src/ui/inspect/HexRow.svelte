@@ -83,8 +83,11 @@
     line-height: var(--row);
     white-space: pre;
   }
-  .ruled {
-    background: linear-gradient(var(--line-strong) 1px, transparent 0);
+  .ruled::before {
+    content: '';
+    position: absolute;
+    inset-inline: var(--inset);
+    border-top: 1px solid var(--line-strong);
   }
   .page,
   .address,

@@ -1,5 +1,6 @@
 <script lang="ts">
-  import Icon from '../parts/Icon.svelte';
+  import { FIRMWARE_FILE } from '../firmware.ts';
+  import ShippedLink from '../parts/ShippedLink.svelte';
   import Troubleshooting from './Troubleshooting.svelte';
   import Wiring from './Wiring.svelte';
 </script>
@@ -11,9 +12,7 @@
     drive named RPI-RP2. Copy the firmware onto it, and the board restarts as a Pageflip bridge.
   </p>
   <div class="row">
-    <a class="button" href="./pageflip-bridge.uf2" download>
-      <Icon name="download" size={16} />pageflip-bridge.uf2
-    </a>
+    <ShippedLink name={FIRMWARE_FILE} button />
     <span class="muted small">A programmer that already speaks serprog works too, more slowly.</span>
   </div>
 </section>

@@ -1,5 +1,6 @@
 <script lang="ts">
   import Section from '../parts/Section.svelte';
+  import ShippedLink from '../parts/ShippedLink.svelte';
   import { DEAD_ENDS } from './dead-ends.ts';
 
   const SYMPTOMS = [
@@ -26,8 +27,7 @@
   <div>
     <h3>Linux permissions</h3>
     <p class="muted">
-      Download <a href="./70-pageflip.rules" download>70-pageflip.rules</a>, run this, and plug the bridge in
-      again:
+      Download <ShippedLink name="70-pageflip.rules" />, run this, and plug the bridge in again:
     </p>
     <code>
       sudo cp 70-pageflip.rules /etc/udev/rules.d/ && sudo udevadm control --reload && sudo udevadm trigger

@@ -15,9 +15,15 @@
   </div>
 </div>
 <ul class="small muted stack tight">
-  <li>Dashed wires are optional. On a loose chip, without them, tie /WP and /RESET or /HOLD to 3V3.</li>
-  <li>For a chip on a board, GP22 can go to that board’s reset line. It is held low during a job.</li>
-  <li>Feed the chip from one supply only: if its board is powered, leave 3V3 off.</li>
+  <li>
+    Dashed wires are optional. Where /WP, /RESET or /HOLD goes neither to the Pico nor to a board, tie it to
+    3V3.
+  </li>
+  <li>Keep wires under 10 cm. A loose chip wants 100 nF across its supply, and 10 kΩ from /CS to 3V3.</li>
+  <li>
+    For a chip on a board, plug the bridge in first and clip on afterwards. Power the chip from one side only.
+    GP22 can go to the board’s reset line, and holds it low during a job.
+  </li>
   <li>AT45DB642 parallel port: I/O0–I/O7 to GP6–GP13, and SER/PAR to GP14.</li>
 </ul>
 
@@ -64,5 +70,8 @@
       fill: var(--ink);
       text-anchor: middle;
     }
+  }
+  li {
+    max-width: none;
   }
 </style>

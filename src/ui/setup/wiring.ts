@@ -15,7 +15,7 @@ const WP: Wire = { signal: '/WP', gpio: 'GP20', header: 26, kind: 'optional' };
 const RESET: Wire = { signal: '/RESET', gpio: 'GP21', header: 27, kind: 'optional' };
 const HOLD: Wire = { ...RESET, signal: '/HOLD' };
 const VCC: Wire = { signal: 'VCC', gpio: '3V3', header: 36, kind: 'power' };
-const GND: Wire = { signal: 'GND', gpio: 'GND', header: 38, kind: 'ground' };
+const GND: Wire = { signal: 'GND', gpio: 'GND', header: 3, kind: 'ground' };
 
 /** SOIC-8, pins 1 to 8. */
 export const PINOUTS = {

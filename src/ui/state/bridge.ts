@@ -1,5 +1,7 @@
+import { FIRMWARE_FILE } from '../firmware.ts';
 import { roughSize } from '../format.ts';
 import { chip } from './chip.svelte.ts';
+import { deliverShipped } from './deliver.ts';
 import { engine } from './engine.ts';
 import { job } from './job.svelte.ts';
 import { link } from './link.svelte.ts';
@@ -31,7 +33,7 @@ export async function testBridge(): Promise<void> {
 export async function rebootToBootloader(): Promise<void> {
   const rebooted = await job.report('Rebooting the bridge', async () => {
     await engine.rebootToBootloader();
-    const action = { label: 'Download the firmware', run: () => downloadFirmware() };
+    const action = { label: 'Download the firmware', run: () => deliverShipped(FIRMWARE_FILE) };
     return {
       tone: 'info',
       title: 'The bridge is now a drive named RPI-RP2. Copy the firmware onto it.',
@@ -39,8 +41,4 @@ export async function rebootToBootloader(): Promise<void> {
     };
   });
   if (rebooted) link.disconnect();
-}
-
-function downloadFirmware(): void {
-  Object.assign(document.createElement('a'), { href: './pageflip-bridge.uf2', download: '' }).click();
 }

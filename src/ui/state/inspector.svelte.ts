@@ -120,12 +120,13 @@ class Inspector {
   }
 
   writeEdits(): void {
+    const { version } = this;
     draft.start({
       title: `${count(this.editedBytes, 'edited byte')}`,
       detail: 'From the hex view. Every other byte stays as it is.',
       verb: 'Write',
-      request: { kind: 'edits', version: this.version },
-      onWritten: () => void this.acceptEdits(),
+      request: { kind: 'edits', version },
+      onWritten: () => void this.acceptEdits(version),
     });
   }
 
@@ -136,7 +137,9 @@ class Inspector {
     this.differences = await engine.countDifferences(this.pageSize);
   }
 
-  private async acceptEdits(): Promise<void> {
+  private async acceptEdits(writtenVersion: number): Promise<void> {
+    // Bytes typed while the write ran are not on the chip.
+    if (writtenVersion !== this.version) return;
     await engine.acceptEdits();
     this.editedBytes = 0;
     await this.changed();

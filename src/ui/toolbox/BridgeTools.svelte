@@ -1,6 +1,7 @@
 <script lang="ts">
-  import { SHIPPED_VERSION } from '../firmware.ts';
+  import { FIRMWARE_FILE, SHIPPED_VERSION } from '../firmware.ts';
   import Section from '../parts/Section.svelte';
+  import ShippedLink from '../parts/ShippedLink.svelte';
   import Tool from '../parts/Tool.svelte';
   import { checkWiring, rebootToBootloader, testBridge } from '../state/bridge.ts';
   import { job } from '../state/job.svelte.ts';
@@ -31,7 +32,7 @@
       <Tool title="Firmware" hint={firmwareHint}>
         <div class="row">
           <button disabled={job.busy || !firmware} onclick={rebootToBootloader}>Reboot to bootloader</button>
-          <a class="button" href="./pageflip-bridge.uf2" download>pageflip-bridge.uf2</a>
+          <ShippedLink name={FIRMWARE_FILE} button />
         </div>
       </Tool>
     {/if}
