@@ -238,14 +238,15 @@ describe('convert', () => {
     expect(load('d.bin').toString('hex')).toBe('aa995566');
   });
 
-  test('leaves no file when it fails, or in a dry run', async () => {
-    const { json, save, folder } = desk();
+  test('leaves no file when it fails, is stopped, or is a dry run', async () => {
+    const { run, json, save, folder } = desk();
     save('a.hex', exportImage(imageOf(DATA, 0x8000_0000), 'intel-hex'));
     expect(await json('convert ~/a.hex ~/a.bin')).toMatchObject({ exit: 1, error: { code: 'too-large' } });
     expect(await json('convert ~/a.hex ~/a.srec --dry-run')).toMatchObject({
       exit: 0,
       segments: [{ offset: 0x8000_0000, length: 1000 }],
     });
+    expect((await run('convert ~/a.hex ~/b.hex', { signal: AbortSignal.abort() })).exit).toBe(1);
     expect(readdirSync(folder)).toEqual(['a.hex']);
   });
 });

@@ -31,3 +31,8 @@ export function hexRows(digits: string): string[] {
 export function describeProgrammer({ name, firmware }: ProgrammerInfo): string {
   return firmware ? `${name}, firmware ${firmware.version}` : `${name} (plain serprog)`;
 }
+
+/** JSON fields are named one by one, so that the engine can change without changing what scripts see. */
+export function pick<T, Key extends keyof T>(source: T, ...keys: Key[]): Pick<T, Key> {
+  return Object.fromEntries(keys.map((key) => [key, source[key]])) as Pick<T, Key>;
+}

@@ -22,6 +22,8 @@ describe('protect', () => {
   test('lists block-protect ranges in the form that it takes', async () => {
     const { json } = desk();
     const { ranges } = await json('protect --port sim:W25Q80DV');
+    expect(await json('protect --port sim:W25Q80DV --sectors 5 --dry-run')).toMatchObject({ exit: 1 });
+    expect((await json('protect --port sim:W25Q80DV --sectors all')).sectors[5].state).toBe('enforced');
     const half = ranges.find(
       ({ offset, length }: Record<string, number>) => offset === 0 && length === 2 ** 19,
     );

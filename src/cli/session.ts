@@ -1,6 +1,7 @@
 import { openProgrammer } from '../bridge/connect.ts';
 import type { Programmer } from '../bridge/programmer.ts';
-import { recordTrace } from '../bridge/trace.ts';
+import { recordTrace, TRACE_FILE_EXTENSION } from '../bridge/trace.ts';
+import { formatOfName } from '../image/index.ts';
 import { aftermathOf, describeNotice, FaultError, identify, isFault } from '../jobs/index.ts';
 import type { Chip, IdentifyOptions, JobOptions, Notice } from '../jobs/index.ts';
 import { PageflipError } from '../library/api.ts';
@@ -25,6 +26,7 @@ const WARNINGS: Notice['kind'][] = [
   'low-voltage',
   'uniform-dump',
   'undo-not-saved',
+  'error-flag',
 ];
 
 export function describeViolation({ rule, detail }: Violation): string {
@@ -65,6 +67,12 @@ export async function withProgrammer(
 ): Promise<void> {
   if (options.traceContents && options.trace === undefined)
     throw usageError('--trace-contents needs --trace FILE.');
+  // The trace is saved last, and would replace an image or a dump of the same name.
+  if ((formatOfName(options.trace ?? '') ?? 'ti-txt') !== 'ti-txt') {
+    throw usageError(
+      `${options.trace} is the name of an image. Name the trace like trace.${TRACE_FILE_EXTENSION}.`,
+    );
+  }
   const saveTrace = options.trace === undefined ? undefined : await prepareOutput(terminal, options.trace);
   const session = await connect(terminal, options.port);
   const trace = saveTrace && recordTrace(session.programmer, { contents: options.traceContents });

@@ -43,6 +43,8 @@ function answer(
     response.writeHead(200, {
       'content-type': CONTENT_TYPES[path.extname(name)] ?? 'application/octet-stream',
       'content-length': body.length,
+      // A worker takes its policy from its own response, not from the page.
+      'content-security-policy': "default-src 'self'",
       'cache-control': 'no-cache',
       'x-content-type-options': 'nosniff',
       'x-frame-options': 'DENY',

@@ -24,6 +24,7 @@ test.each([
   `info --wp off ${SIM}`,
   `info --reset low --hold high ${SIM}`,
   `info --trace-contents ${SIM}`,
+  `read ~/a.bin --trace ~/a.bin ${SIM}`,
   `read ${SIM}`,
   `read ~/a.bin --offset 12x ${SIM}`,
   `read ~/a.bin --offset -1 ${SIM}`,

@@ -1,21 +1,11 @@
 import { formatCount } from '../image/index.ts';
 import { FaultError, formatSectorList, type Chip, type Preview, type WriteResult } from '../jobs/index.ts';
-import { formatDuration, table } from './format.ts';
+import { formatDuration, pick, table } from './format.ts';
 import type { Terminal } from './terminal.ts';
 
-/** Named one by one, so that the engine can change without changing `--json`. */
 export function writeFields({ info }: Chip, result: WriteResult): object {
-  const { imageBytes, sha256, changedPages, retries, elapsedMs, undoId } = result;
-  return {
-    part: info.part,
-    verified: true,
-    imageBytes,
-    sha256,
-    changedPages,
-    retries,
-    elapsedMs: Math.round(elapsedMs),
-    undoId,
-  };
+  const fields = pick(result, 'imageBytes', 'sha256', 'changedPages', 'retries', 'undoId');
+  return { part: info.part, verified: true, ...fields, elapsedMs: Math.round(result.elapsedMs) };
 }
 
 export function describeWrite(verb: string, { imageBytes, changedPages, elapsedMs }: WriteResult): string {
@@ -26,17 +16,7 @@ export function describeWrite(verb: string, { imageBytes, changedPages, elapsedM
 
 /** Prints the plan, and then fails if the real run would be refused. */
 export function reportPlan(terminal: Terminal, { info }: Chip, preview: Preview, unprotect = false): void {
-  const {
-    imageBytes,
-    sha256,
-    changedPages,
-    unchangedPages,
-    keptBytes,
-    erases,
-    programs,
-    estimateMs,
-    protectedSectors,
-  } = preview;
+  const { imageBytes, changedPages, unchangedPages, keptBytes, erases, programs, protectedSectors } = preview;
   const rows = table(
     [
       [
@@ -52,7 +32,7 @@ export function reportPlan(terminal: Terminal, { info }: Chip, preview: Preview,
       protectedSectors.length && ['Protected', `sectors ${formatSectorList(protectedSectors)}`],
       preview.liftsPowerUpProtection && ['Protected', 'since power-up; lifted and restored by itself'],
       preview.resumes && ['Finishes', 'an earlier write of the same image'],
-      ['Takes', `about ${formatDuration(estimateMs)}`],
+      ['Takes', `about ${formatDuration(preview.estimateMs)}`],
     ],
     '  ',
   );
@@ -60,15 +40,8 @@ export function reportPlan(terminal: Terminal, { info }: Chip, preview: Preview,
     {
       part: info.part,
       dryRun: true,
-      imageBytes,
-      sha256,
-      changedPages,
-      unchangedPages,
-      keptBytes,
-      erases,
-      programs,
-      estimateMs,
-      protectedSectors,
+      ...pick(preview, 'imageBytes', 'sha256', 'changedPages', 'unchangedPages', 'keptBytes'),
+      ...pick(preview, 'erases', 'programs', 'estimateMs', 'protectedSectors'),
     },
     [`Plan for ${formatCount(imageBytes, 'byte')} on ${info.part}. Nothing was changed.`, ...rows],
   );

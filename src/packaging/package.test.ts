@@ -56,7 +56,8 @@ test('serve has the page, its script, the firmware and the udev rule', async () 
   const { url } = JSON.parse(await server.firstLine);
   const script = /<script[^>]* src="([^"]+)"/.exec(await (await fetch(url)).text())![1];
   for (const name of [script, 'pageflip-bridge.uf2', '70-pageflip.rules']) {
-    expect([name, (await fetch(new URL(name, url))).status]).toEqual([name, 200]);
+    const { status, headers } = await fetch(new URL(name, url));
+    expect([name, status, headers.get('content-security-policy')]).toEqual([name, 200, "default-src 'self'"]);
   }
   server.child.kill('SIGTERM');
   expect((await server.ended).exit).toBe(0);

@@ -4,7 +4,7 @@ import { hexDigits } from '../../image/words.ts';
 import { checkWiring, megahertz } from '../../jobs/index.ts';
 import { listPorts } from '../../library/node/ports.ts';
 import { refusal, usageError } from '../errors.ts';
-import { describeProgrammer, formatRate, table } from '../format.ts';
+import { describeProgrammer, formatRate, pick, table } from '../format.ts';
 import {
   addChipCommand,
   addCommand,
@@ -56,16 +56,8 @@ async function doctor(terminal: Terminal, options: ChipOptions): Promise<void> {
 
 function testBridge(terminal: Terminal, options: PortOptions): Promise<void> {
   return withProgrammer(terminal, options, async ({ programmer }) => {
-    const {
-      passed,
-      loopback,
-      message,
-      bestHz,
-      failedHz,
-      toBridgeBytesPerSecond,
-      fromBridgeBytesPerSecond,
-      roundTripMs,
-    } = await selfTest(programmer);
+    const report = await selfTest(programmer);
+    const { passed, message, bestHz, toBridgeBytesPerSecond, fromBridgeBytesPerSecond, roundTripMs } = report;
     const rows = table(
       [
         ['Programmer', describeProgrammer(programmer.info)],
@@ -78,14 +70,8 @@ function testBridge(terminal: Terminal, options: PortOptions): Promise<void> {
     );
     terminal.result(
       {
-        passed,
-        loopback,
-        message,
-        bestHz,
-        failedHz,
-        toBridgeBytesPerSecond,
-        fromBridgeBytesPerSecond,
-        roundTripMs,
+        ...pick(report, 'passed', 'loopback', 'message', 'bestHz', 'failedHz'),
+        ...pick(report, 'toBridgeBytesPerSecond', 'fromBridgeBytesPerSecond', 'roundTripMs'),
       },
       [message, ...rows],
     );

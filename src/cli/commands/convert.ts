@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { pageSizesOf } from '../part-facts.ts';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Part } from '../../chips/parts.ts';
 import {
   describeImage,
@@ -10,10 +10,11 @@ import {
   sha256Hex,
   type Target,
 } from '../../image/index.ts';
-import { usageError } from '../errors.ts';
+import { refusal, usageError } from '../errors.ts';
 import { addFileOptions, composeFiles, loadFiles, type FileOptions } from '../input-files.ts';
 import { addCommand, dryRunOption } from '../options.ts';
 import { prepareOutput } from '../output-file.ts';
+import { pageSizesOf } from '../part-facts.ts';
 import type { Terminal } from '../terminal.ts';
 import { partValue } from '../values.ts';
 
@@ -42,6 +43,9 @@ async function convert(terminal: Terminal, names: string[], options: ConvertOpti
   const inputs = await loadFiles(names.slice(0, -1), options);
   const image = await composeFiles(terminal, inputs, options, targetOf(options));
   const bytes = exportImage(image, format);
+  // Nothing above lets a Ctrl-C be heard.
+  await nextTurn();
+  if (terminal.host.signal.aborted) throw refusal('stopped', `Stopped. ${output} was not written.`);
   if (!options.dryRun) await save(bytes);
   const segments = image.map(({ address, data }) => ({ offset: address, length: data.length }));
   terminal.result(

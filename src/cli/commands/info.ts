@@ -3,7 +3,7 @@ import type { Register } from '../../chips/protection.ts';
 import { hex } from '../../drivers/io.ts';
 import { formatCount } from '../../image/index.ts';
 import { inspect, megahertz } from '../../jobs/index.ts';
-import { describeProgrammer, hexRows, table } from '../format.ts';
+import { describeProgrammer, hexRows, pick, table } from '../format.ts';
 import { addChipCommand, type ChipOptions } from '../options.ts';
 import { KNOWN_FROM } from '../part-facts.ts';
 import { withRecoveryOffer } from '../recovery.ts';
@@ -12,32 +12,11 @@ import type { Terminal } from '../terminal.ts';
 
 function showInfo(terminal: Terminal, options: ChipOptions): Promise<void> {
   return withRecoveryOffer(terminal, options, async ({ info }, { programmer, model }) => {
-    const {
-      part,
-      pageSize,
-      pageCount,
-      size,
-      otherPageSize,
-      family,
-      evidence,
-      id,
-      factoryId,
-      clockHz,
-      lowVoltage,
-    } = info;
+    const { part, pageSize, pageCount, size, evidence, id, clockHz } = info;
     const { name, firmware } = programmer.info;
     const fields = {
-      part,
-      pageSize,
-      pageCount,
-      size,
-      otherPageSize,
-      family,
-      evidence,
-      id,
-      factoryId,
-      clockHz,
-      lowVoltage,
+      ...pick(info, 'part', 'pageSize', 'pageCount', 'size', 'otherPageSize'),
+      ...pick(info, 'family', 'evidence', 'id', 'factoryId', 'clockHz', 'lowVoltage'),
     };
     const rows = table(
       [

@@ -11,7 +11,7 @@ import {
 } from '../../jobs/index.ts';
 import type { Sector } from '../../library/api.ts';
 import { publicSectors } from '../../library/sectors.ts';
-import { usageError } from '../errors.ts';
+import { refusal, usageError } from '../errors.ts';
 import { table } from '../format.ts';
 import { addChipCommand, dryRunOption, sectorsOption, type ChipOptions } from '../options.ts';
 import { withRecoveryOffer } from '../recovery.ts';
@@ -105,6 +105,11 @@ async function protect(terminal: Terminal, options: ProtectOptions): Promise<voi
     if (!chip.info.can.protect)
       throw new FaultError({ kind: 'unsupported', what: 'setting protection', on: chip.info.part });
     const wanted = parseSectorList(options.sectors, protection.sectors);
+    const isRange = protection.ranges?.some(({ sectors }) => sectors.join() === wanted.join());
+    if (isRange === false && wanted.length > 0) {
+      const message = `${chip.info.part} cannot protect exactly ${formatSectorList(wanted)}.`;
+      throw refusal('bad-request', message, 'Leave out --sectors to see the ranges that it can.');
+    }
     if (options.dryRun) return report(terminal, chip, protection, wanted);
     report(terminal, chip, await setProtection(chip, wanted, jobOptions(terminal)));
   });
