@@ -14,6 +14,7 @@ const LONGEST_SLEEP_US: u32 = 100_000;
 const LONGEST_TURN_US: u32 = 1_000;
 
 static WOKEN: [AtomicBool; TASKS] = [const { AtomicBool::new(false) }; TASKS];
+static ALARM_RANG: AtomicBool = AtomicBool::new(false);
 static RUNNING: AtomicUsize = AtomicUsize::new(0);
 /// When the running task's turn began, and how long after that it wants the next.
 static TURN_START_US: AtomicU32 = AtomicU32::new(0);
@@ -46,7 +47,7 @@ pub fn run<F: Future>(mut tasks: [Pin<&mut F>; TASKS], watchdog: &Watchdog) -> !
     let mut due_us = [now_us(); TASKS];
     let us_until = |time_us: u32| time_us.wrapping_sub(now_us()) as i32;
     timer().inte().write(|w| w.alarm_0().set_bit());
-    // SAFETY: the handler shares nothing.
+    // SAFETY: the handler shares only an atomic.
     unsafe { pac::NVIC::unmask(pac::Interrupt::TIMER_IRQ_0) };
     loop {
         watchdog.feed();
@@ -63,12 +64,16 @@ pub fn run<F: Future>(mut tasks: [Pin<&mut F>; TASKS], watchdog: &Watchdog) -> !
         }
         let [first, second] = due_us;
         let alarm_us = if (first.wrapping_sub(second) as i32) < 0 { first } else { second };
+        ALARM_RANG.store(false, Relaxed);
         // SAFETY: any value is a valid time.
         timer().alarm0().write(|w| unsafe { w.bits(alarm_us) });
-        // The alarm fires on equality, so it misses a time that has passed. Any interrupt since the last
-        // WFE ends the next one at once, so no wake-up is lost between these checks and the sleep.
-        while !WOKEN.iter().any(|woken| woken.load(Relaxed)) && us_until(alarm_us) > 0 {
-            cortex_m::asm::wfe();
+        // The alarm fires on equality, so it misses a time that has passed. In rp2040js it can also ring a
+        // little early, and is then simply set again.
+        if us_until(alarm_us) > 0 {
+            // Any interrupt since the last WFE ends the next one at once, so no wake-up is lost.
+            while !ALARM_RANG.load(Relaxed) && !WOKEN.iter().any(|woken| woken.load(Relaxed)) {
+                cortex_m::asm::wfe();
+            }
         }
     }
 }
@@ -76,6 +81,7 @@ pub fn run<F: Future>(mut tasks: [Pin<&mut F>; TASKS], watchdog: &Watchdog) -> !
 #[interrupt]
 fn TIMER_IRQ_0() {
     timer().intr().write(|w| w.alarm_0().clear_bit_by_one());
+    ALARM_RANG.store(true, Relaxed);
 }
 
 /// Asks for another turn within `us`.

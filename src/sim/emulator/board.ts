@@ -3,7 +3,6 @@ import { addPlainRegisters, hookRegisters } from './registers.ts';
 
 const SSI = { address: 0x1800_0000, format: 0x00, data: 0x60, byteFormat: 7 << 16 };
 const IO_QSPI = { address: 0x4001_8000, chipSelect: 0x0c, forcedLow: 2 << 8 };
-const TIMER = { address: 0x4005_4000, alarm0: 0x10 };
 const WATCHDOG_ADDRESS = 0x4005_8000;
 const READ_UNIQUE_ID = 0x4b;
 /** The command and four dummy bytes come first. */
@@ -18,7 +17,6 @@ export interface Board {
 /** What a Pico has and rp2040js lacks. */
 export function addBoard(mcu: RP2040, { boardId, onWatchdog }: Board): void {
   addFlashId(mcu, boardId);
-  makeAlarmExact(mcu);
   const onWatchdogTrigger = (): void => {
     // Left enabled, rp2040js's watchdog fires again and again at the same instant.
     mcu.writeUint32(WATCHDOG_ADDRESS, 0);
@@ -41,22 +39,6 @@ function addFlashId(mcu: RP2040, boardId: bigint): void {
       const index = sent.length - 1 - UNIQUE_ID_AT;
       if (offset !== SSI.data || sent[0] !== READ_UNIQUE_ID || index < 0) return undefined;
       return Number((boardId >> BigInt(56 - 8 * index)) & 0xffn);
-    },
-  });
-}
-
-/** rp2040js rounds the wait down, so its alarm comes before the timer shows the time that was asked for. */
-function makeAlarmExact(mcu: RP2040): void {
-  const timer = mcu.findPeripheral(TIMER.address) as unknown as {
-    alarms: { clockAlarm: { schedule(ns: number): void } }[];
-  };
-  hookRegisters(mcu, TIMER.address, {
-    write: (offset, targetUs) => {
-      if (offset !== TIMER.alarm0) return false;
-      const nowNs = mcu.clock.nanos;
-      const waitUs = (targetUs - Math.floor(nowNs / 1000)) >>> 0 || 2 ** 32;
-      timer.alarms[0].clockAlarm.schedule(waitUs * 1000 - (nowNs % 1000));
-      return true;
     },
   });
 }

@@ -6,6 +6,7 @@ import { CRATE_FOLDER } from './sources.ts';
 
 export const TARGET = 'thumbv6m-none-eabi';
 
+const CARGO_HOME = process.env.CARGO_HOME ?? path.join(homedir(), '.cargo');
 const DEBIAN_LINKER = '/usr/bin/arm-none-eabi-ld';
 
 export interface Toolchain {
@@ -34,9 +35,9 @@ export function findToolchain(): Toolchain | undefined {
     cargo: '/usr/bin/cargo',
     buildFlags: ['-Zbuild-std=core'],
     rustFlags: [`-Clinker=${DEBIAN_LINKER}`, '-Clinker-flavor=ld', `--remap-path-prefix=${source}=rust`],
-    // With rustup's commands first on the path, cargo would mix the two toolchains.
+    // Cargo takes rustup's clippy and rustfmt from its own folder, unless that is on the path after Debian's.
     env: {
-      PATH: `/usr/bin${path.delimiter}${process.env.PATH}`,
+      PATH: ['/usr/bin', process.env.PATH, path.join(CARGO_HOME, 'bin')].join(path.delimiter),
       RUSTC: '/usr/bin/rustc',
       RUSTC_BOOTSTRAP: '1',
     },
@@ -49,8 +50,7 @@ export const TOOLCHAIN_ADVICE = `No Rust for the RP2040 was found. Install one o
 
 /** Runs a cargo command in the crate, and throws if it fails. */
 export function runCargo(toolchain: Toolchain, args: string[], env: Record<string, string> = {}): void {
-  const cargoHome = process.env.CARGO_HOME ?? path.join(homedir(), '.cargo');
-  const rustFlags = [...toolchain.rustFlags, `--remap-path-prefix=${cargoHome}=cargo`];
+  const rustFlags = [...toolchain.rustFlags, `--remap-path-prefix=${CARGO_HOME}=cargo`];
   const result = spawnSync(toolchain.cargo, args, {
     cwd: CRATE_FOLDER,
     stdio: 'inherit',
