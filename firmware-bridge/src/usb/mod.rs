@@ -30,6 +30,7 @@ const SERIAL: usize = 0;
 const VENDOR: usize = 1;
 const DATA_INTERFACES: [u8; 2] = [1, vendor::INTERFACE];
 const CONTROL_ENDPOINT_BITS: u32 = 0b11;
+const CONTROL_OUT_BIT: u32 = 0b10;
 const RESET_SYSINFO: u32 = 1 << 19;
 
 static CHANNELS: [Channel; 2] = [const { Channel::new() }; 2];
@@ -126,6 +127,11 @@ fn serve_interrupt() {
             || events.dev_resume_from_host().bit_is_set()
         {
             serve_stack(cs);
+            if events.setup_req().bit_is_clear() {
+                // The stack leaves the data of an overlong request unread, which would interrupt for ever.
+                // SAFETY: clears a flag that the stack has seen.
+                registers().buff_status().write(|w| unsafe { w.bits(done & CONTROL_OUT_BIT) });
+            }
             // The HAL clears the flags of every IN endpoint, ours too.
             to_serve = !0;
         }

@@ -116,6 +116,13 @@ describe('descriptors', () => {
     expect(bridge.host.string(2)).toBe('Pageflip bridge');
   });
 
+  test('a request with more data than the stack can hold goes unanswered, and harms nothing', async () => {
+    const request = { requestType: 0x21, request: 0x20, value: 0, index: 0 };
+    expect(() => bridge.control(request, new Uint8Array(300))).toThrow('did not answer');
+    bridge.wait(2100);
+    expect(await say(bridge.openSerial(), [0x01])).toEqual(INTERFACE_VERSION);
+  });
+
   test('a line coding is kept, and 1200 baud restarts nothing', async () => {
     const coding = Uint8Array.of(...u32(1200), 0, 0, 8);
     bridge.control({ requestType: 0x21, request: 0x20, value: 0, index: 0 }, coding);
