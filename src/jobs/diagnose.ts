@@ -29,13 +29,16 @@ export async function diagnose(
   const mismatch = { ...difference, errorFlag };
   if (errorFlag || !survey.before.matchesData(page, found)) return mismatch;
 
+  // One stuck bit can also leave a page just as it was.
+  const bytesWrong = wanted.filter((byte, index) => byte !== found[index]).length;
+  const flipped = difference.wanted ^ difference.found;
+  if (bytesWrong === 1 && (flipped & (flipped - 1)) === 0) return mismatch;
+
   const { part } = job.driver;
   const guardedPages =
     part.family === 'at45' && part.protection.by === 'wp-pin' ? part.protection.guardedPages : 0;
   const [sector] = sectorsOf(protection, [page]);
   if (page < guardedPages || sector.state === 'enforced')
     return { kind: 'protected', sectors: [sector.name], by: 'wp-pin' };
-  // One stuck bit can also leave a page just as it was.
-  const bytesWrong = wanted.filter((byte, index) => byte !== found[index]).length;
   return bytesWrong > 1 ? { kind: 'write-ignored', page } : mismatch;
 }
