@@ -36,7 +36,8 @@ export type Fault =
   | { kind: 'bad-request'; detail: string }
   | { kind: 'unconfirmed'; part: string }
   | { kind: 'unfinished-job'; journalId: string; label: string; startedAt: string }
-  | { kind: 'journal-mismatch'; pages: number }
+  /** Without `pages`, the difference is among pages that were not saved. */
+  | { kind: 'journal-mismatch'; pages?: number }
   | { kind: 'journal-failed'; detail: string }
   | { kind: 'stopped' };
 

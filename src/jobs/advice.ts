@@ -180,6 +180,12 @@ function faultWords(fault: Fault): Words {
         'Recover first: finish it, roll it back, or set it aside. Running the same write again also finishes it.',
       ];
     case 'journal-mismatch':
+      if (fault.pages === undefined) {
+        return [
+          'Pages outside that write have changed, and it kept no copy of them.',
+          'It may be another chip, or a damaged command hit them. Forcing it mends only the pages that were saved.',
+        ];
+      }
       return [
         `The chip differs in ${count(fault.pages, 'page')} from what that write left on it.`,
         'It may be another chip, or have been written since. To go on, force it: what it holds now is saved first.',

@@ -1,10 +1,12 @@
 // A write's own journal entry, from before its first erase until it is verified.
+import { DIGEST_BYTES } from '../bridge/steps.ts';
 import type { Geometry } from '../chips/geometry.ts';
 import { FaultError } from '../drivers/fault.ts';
 import type { Image } from '../image/image.ts';
+import { sha256Hex } from '../image/sha256.ts';
 import { pagesAtRisk } from './converge.ts';
 import type { Job } from './job.ts';
-import type { JournalEntry } from './journal.ts';
+import type { JournalEntry, JournalSummary } from './journal.ts';
 import { messageOf, newSummary, stored } from './ledger.ts';
 import { allPages, pagesIn, runsOf } from './pages.ts';
 import type { Plan } from './plan.ts';
@@ -25,6 +27,15 @@ function imageOfPages(
   });
 }
 
+/** Lets a recovery notice harm to pages of which it has no copy. */
+function fingerprintUnsaved({ before: digests }: Survey, saved: Image): Pick<JournalSummary, 'unsaved'> {
+  const pages = new Target(digests.geometry, saved).pages();
+  if (pages.length === digests.geometry.pageCount) return {};
+  const others = digests.bytes.slice();
+  for (const page of pages) others.fill(0, page * DIGEST_BYTES, (page + 1) * DIGEST_BYTES);
+  return { unsaved: { key: [...digests.key], sha256: sha256Hex(others) } };
+}
+
 /** A recovery can erase pages that the write itself did not, and may be interrupted in turn. */
 function widen(entry: JournalEntry, survey: Survey, atRisk: readonly number[]): JournalEntry {
   const { geometry } = survey.target;
@@ -36,7 +47,10 @@ function widen(entry: JournalEntry, survey: Survey, atRisk: readonly number[]): 
     const both = new Target(geometry, added, image);
     return imageOfPages(geometry, both.pages(), (page) => both.pageData(page, survey.copies));
   };
-  return { summary: entry.summary, before: joined(entry.before), after: joined(entry.after) };
+  const before = joined(entry.before);
+  const summary = { ...entry.summary };
+  if (summary.unsaved) summary.unsaved = fingerprintUnsaved(survey, before).unsaved;
+  return { summary, before, after: joined(entry.after) };
 }
 
 /** Once a write is verified, undo needs only the pages that it touched. */
@@ -67,7 +81,10 @@ export async function openEntry(
   if (!recovery) {
     const protection = [...(await job.readSurely(() => driver.saveProtection()))];
     const entry = {
-      summary: newSummary(chip, { label, sha256, state: 'unfinished', protection }),
+      summary: {
+        ...newSummary(chip, { label, sha256, state: 'unfinished', protection }),
+        ...fingerprintUnsaved(survey, contents.before),
+      },
       ...contents,
     };
     await stored(chip.journal.put(entry));
@@ -75,6 +92,10 @@ export async function openEntry(
   }
 
   const { entry, direction, force } = recovery;
+  const { unsaved } = entry.summary;
+  if (unsaved && !force && unsaved.sha256 !== fingerprintUnsaved(survey, entry.before).unsaved?.sha256) {
+    throw new FaultError({ kind: 'journal-mismatch' });
+  }
   const strays = strayPages(survey, recovery).length;
   const isSameChip = chip.info.factoryId !== undefined;
   if (strays > 0 && !force && !(isSameChip && direction === 'roll-back')) {

@@ -67,7 +67,8 @@ export async function prepare(
   const target = targetOf(job, image, recovery);
 
   const protection = await job.readSurely(() => driver.readProtection());
-  const survey = await Survey.take(job, target);
+  const key = recovery?.entry.summary.unsaved?.key;
+  const survey = await Survey.take(job, target, key && Uint8Array.from(key));
   const plan = survey.plan(job, survey.before, protection, side?.spares);
   const preview: Preview = {
     ...previewOf(job, survey, plan, protection),

@@ -158,3 +158,26 @@ test('a roll-back that erases more than the write did can itself be interrupted'
   await recover(await bench.connect(), id, 'roll-back');
   expectBytes(bench.model.contents(), original);
 });
+
+test.each([true, false])(
+  'after a quick snapshot, a recovery notices harm elsewhere (harmed: %s)',
+  async (isHarmed) => {
+    const bench = workbench('AT45DB321D', { divisor: 16 });
+    bench.wire.inject({ kind: 'clip-off', miso: 'high' }, { opcodes: [0x60], frame: 1 });
+    await errorOf(write(await bench.connect(), IMAGE, { snapshot: 'changed' }));
+    bench.wire.clear();
+    const harm = noise(isHarmed ? 10 : 0);
+    bench.model.preload(harm, 200_000);
+
+    const chip = await bench.connect();
+    const [{ id }] = await unfinishedJobs(chip);
+    if (isHarmed) {
+      expect(explainError(await errorOf(recover(chip, id, 'roll-back')))).toMatchObject({
+        code: 'journal-mismatch',
+        message: expect.stringContaining('kept no copy'),
+      });
+    }
+    await recover(chip, id, 'roll-back', { force: isHarmed });
+    expectBytes(bench.model.contents(), patched(bench.original, 200_000, harm));
+  },
+);

@@ -27,8 +27,8 @@ export class Survey {
     this.wanted = before;
   }
 
-  static async take(job: Job, target: Target): Promise<Survey> {
-    const before = new PageDigests(target.geometry, newDigestKey());
+  static async take(job: Job, target: Target, key = newDigestKey()): Promise<Survey> {
+    const before = new PageDigests(target.geometry, key);
     const startMs = job.nowMs();
     await scanPages(job, allPages(target.geometry), { digests: [before] }, 'scanning');
     const survey = new Survey(target, before, job.nowMs() - startMs);

@@ -87,9 +87,23 @@ class Run {
       return mishaps.struck.length > 0 ? 'succeeded' : 'not struck';
     }
     assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
-    if (work.kind === 'quick-write' && isFault(error, 'collateral')) return 'loss reported, quick snapshot';
+    if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
     if (!session.host.isDead) this.checkReport(session, error);
     return this.recover();
+  }
+
+  /** The job says that pages of which it has no copy were hit, and they were. */
+  private isReportedLoss(error: unknown): boolean {
+    const isReported =
+      isFault(error, 'collateral') || (isFault(error, 'journal-mismatch') && !error.fault.pages);
+    if (this.work.kind !== 'quick-write' || !isReported) return false;
+    const saved = withImage(this.bench.model.contents(), this.bench.unfinished[0]?.before ?? []);
+    assert.notEqual(
+      firstDifference(saved, this.before),
+      undefined,
+      'a loss was reported where there is none',
+    );
+    return true;
   }
 
   /** Commands that the host never sent reach the chip, at any time and with any address. */
@@ -222,11 +236,13 @@ class Run {
     this.isRecovering = true;
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
+      if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery');
     }
 
     bench.model.violations.length = 0;
     let { error } = await this.attempt(task, []);
+    if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
     // Pages outside the write have changed, so the user is asked whether this is still the same chip.
     const mustConfirm = isFault(error, 'journal-mismatch');
     if (mustConfirm) {
