@@ -16,7 +16,7 @@ const BUDGET = { scriptBytes: 150_000, taskMs: 100 };
 const BACKUPS = 100;
 /** Of the 8.6 MB parts, the one with the most pages to draw. */
 const CHIP = { part: 'AT45DB641E', bytes: 8_650_752 };
-const LONG_JOB = { timeout: 600_000 };
+const LONG_JOB = { timeout: 300_000 };
 
 interface TraceEvent {
   name: string;
@@ -96,7 +96,7 @@ function scenes(app: App, inputs: ReturnType<typeof writeInputs>): Record<string
   const { page } = app;
   // Cheaper for the page than a query by role.
   const shows = (text: string): Promise<unknown> =>
-    page.waitForFunction((wanted) => document.body.textContent.includes(wanted), text, {
+    page.waitForFunction((wanted) => document.body.textContent.replace(/\s+/g, ' ').includes(wanted), text, {
       polling: 100,
       ...LONG_JOB,
     });

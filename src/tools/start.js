@@ -27,7 +27,8 @@ if (port !== undefined && !(/^\d+$/.test(port) && Number(port) < 65_536))
 ensurePackages();
 process.chdir(ROOT);
 const vite = await import('vite');
-await vite.build({ logLevel: 'warn' });
+console.log('Building the page…');
+await vite.build({ logLevel: 'error' });
 const server = await vite
   .preview({ preview: { host, open, port: Number(port ?? USUAL_PORT), strictPort: port !== undefined } })
   .catch((error) => fail(error.message));
