@@ -130,7 +130,8 @@ test('sound frames with any steps, whole or cut short, do what they do on the so
     if (got.halt?.[2] === HALT.malformed) expect(seen).toEqual([]);
     outcomes.add(got.halt?.[2] ?? 0);
   });
-  await fc.assert(property, { seed: SEED, numRuns: 200, endOnFailure: true });
+  const neverReady = [4, 1, 1, ...[8, 8, 0, 0].flatMap(u16), ...u32(0), 9, 0, 5];
+  await fc.assert(property, { seed: SEED, numRuns: 200, endOnFailure: true, examples: [[[neverReady], 0]] });
   expect([...outcomes].sort()).toEqual([0, HALT.timeout, HALT.guard, HALT.expect, HALT.malformed]);
 });
 

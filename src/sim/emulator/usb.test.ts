@@ -183,8 +183,8 @@ describe('bulk endpoints', () => {
       if (offset === 0x90 && value & 0x400) offeredAtUs.push(((time.nanos - frameStartNs) / 1000) % 1000);
       notify(offset, value);
     };
-    for (let sequence = 1; sequence <= 40; sequence++)
-      await pipe.write(Uint8Array.from(batch(sequence, delay(310))));
+    for (let sequence = 1; sequence <= 80; sequence++)
+      await pipe.write(Uint8Array.from(batch(sequence, delay(100 + 13 * sequence))));
     await hear(pipe);
     expect(offeredAtUs.length).toBeGreaterThan(30);
     expect(Math.max(...offeredAtUs)).toBeGreaterThan(700);
