@@ -1,6 +1,6 @@
 /* In place of cortex-m-rt's link.x. The reset handler copies the code to RAM along with the data, so nothing
-   waits on a flash cache miss, the slow boot2 that suits every board costs nothing, and the flash is free
-   to be asked for its id. */
+   waits on a flash cache miss, and the flash is free to be asked for its id. It must not be used at all
+   once the PLL runs: see main.rs. */
 MEMORY {
   FLASH : ORIGIN = 0x10000000, LENGTH = 128K
   RAM : ORIGIN = 0x20000000, LENGTH = 256K

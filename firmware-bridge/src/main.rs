@@ -32,6 +32,9 @@ fn main() -> ! {
 
     let mut chip = pac::Peripherals::take().unwrap();
     board::pins::init(&mut chip.RESETS);
+    // Boot2 clocks the flash at half the system clock. On the PLL that is 62.5 MHz, too fast for 03h reads.
+    board::move_vectors_to_ram(VECTORS);
+    let board_id = board::flash_id::read();
 
     let mut watchdog = Watchdog::new(chip.WATCHDOG);
     let clocks = init_clocks_and_plls(
@@ -48,8 +51,6 @@ fn main() -> ! {
     Timer::new(chip.TIMER, &mut chip.RESETS, &clocks);
     board::spi::init(&mut chip.RESETS);
 
-    board::move_vectors_to_ram(VECTORS);
-    let board_id = board::flash_id::read();
     let [serial, vendor] =
         usb::start(chip.USBCTRL_REGS, chip.USBCTRL_DPRAM, clocks.usb_clock, &mut chip.RESETS, board_id);
 

@@ -114,6 +114,13 @@ impl Endpoint {
     }
 }
 
+/// After a reply that fills its last packet, the stack offers an empty one even if the host asked for no more,
+/// as Linux does for the 64-byte BOS. Left there, it could be taken for the answer to the next request.
+pub fn withdraw_control_reply() {
+    // SAFETY: the host has moved on to an OUT stage, so no IN token can race this.
+    unsafe { &*USBCTRL_DPRAM::ptr() }.ep_buffer_control(0).modify(|_, w| w.available_0().clear_bit());
+}
+
 fn slot_of(address: EndpointAddress) -> usize {
     2 * address.index() + usize::from(address.is_out())
 }

@@ -126,6 +126,9 @@ fn serve_interrupt() {
             || events.dev_suspend().bit_is_set()
             || events.dev_resume_from_host().bit_is_set()
         {
+            if done & CONTROL_OUT_BIT != 0 {
+                endpoint::withdraw_control_reply();
+            }
             serve_stack(cs);
             if events.setup_req().bit_is_clear() {
                 // The stack leaves the data of an overlong request unread, which would interrupt for ever.

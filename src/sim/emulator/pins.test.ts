@@ -5,8 +5,11 @@ import { hear, say } from '../../bridge/testing/bench.ts';
 import { noise } from '../../bridge/testing/test-chip.ts';
 import { createChipModel } from '../models.ts';
 import { EmulatedBridge } from './bridge.ts';
-import { firmwareIdentity, loadFirmware } from './firmware-file.ts';
+import { firmwareIdentity, loadFirmware, unpackUf2 } from './firmware-file.ts';
 import { ask, batch, boot, bootDriving, BUS, clock, frame, OPEN, transfer, u16 } from './testing/raw.ts';
+import { Machine } from './machine.ts';
+import { hookRegisters } from './registers.ts';
+import { UsbHost } from './usb-host.ts';
 import { CONTROL_GPIO, GPIO } from './wiring.ts';
 
 const { Low, High, Input, InputPullUp, InputPullDown } = GPIOPinState;
@@ -116,6 +119,31 @@ test('the watchdog ends a hang, but not a long rest', async () => {
   mcu.core.PC = 0x2004_1000;
   bridge.wait(2100);
   expect([bridge.state, bridge.pinsDriven]).toEqual(['crashed', false]);
+});
+
+test("the board's flash is left alone once the system runs on the PLL, which is too fast for it", () => {
+  const machine = new Machine(unpackUf2(loadFirmware()), { startNs: 0, boardId: 1n, shortcuts: false });
+  const { mcu } = machine;
+  const accesses = { before: 0, after: 0 };
+  let phase: keyof typeof accesses = 'before';
+  hookRegisters(mcu, 0x4000_8000, {
+    write: (offset, value) => {
+      // CLK_SYS_CTRL, switching to its auxiliary source.
+      if (offset === 0x3c && value & 1) phase = 'after';
+      return false;
+    },
+  });
+  for (const name of ['readUint8', 'readUint16', 'readUint32'] as const) {
+    const read = mcu[name].bind(mcu);
+    mcu[name] = (address) => {
+      // The flash, and the SSI that leads to it.
+      if (address >>> 28 === 1) accesses[phase]++;
+      return read(address);
+    };
+  }
+  new UsbHost(machine).string(3);
+  expect(accesses.before).toBeGreaterThan(0);
+  expect([phase, accesses.after]).toEqual(['after', 0]);
 });
 
 test('a jump into the boot ROM fails the emulation for good', () => {

@@ -75,6 +75,7 @@ export class UsbController {
   }
 
   deliverSetup(packet: Uint8Array): void {
+    if (this.answer(IN) === 'ready') throw new Error('The firmware left a stale packet on endpoint 0.');
     this.mcu.usbCtrl.writeUint32(REGISTER.stallArm, 0);
     this.mcu.usbCtrl.sendSetupPacket(packet);
   }

@@ -123,6 +123,19 @@ describe('descriptors', () => {
     expect(await say(bridge.openSerial(), [0x01])).toEqual(INTERFACE_VERSION);
   });
 
+  test('asking for exactly the BOS, which fills a packet, leaves nothing behind for the next request', () => {
+    const request = {
+      requestType: 0x80,
+      request: REQUEST.getDescriptor,
+      value: 0x0f00,
+      index: 0,
+      length: 64,
+    };
+    expect(bridge.descriptors.bos).toHaveLength(64);
+    expect(bridge.control(request)).toEqual(bridge.descriptors.bos);
+    expect(bridge.host.string(2)).toBe('Pageflip bridge');
+  });
+
   test('a line coding is kept, and 1200 baud restarts nothing', async () => {
     const coding = Uint8Array.of(...u32(1200), 0, 0, 8);
     bridge.control({ requestType: 0x21, request: 0x20, value: 0, index: 0 }, coding);
