@@ -98,6 +98,8 @@ test('claims only the vendor interface, and says hello and goodbye on it', async
   await pipe.close();
   expect(device.log).toEqual([
     'claim 2',
+    'clear in 3',
+    'clear out 3',
     'vendor interface 2 request 22h = 1',
     'vendor interface 2 request 22h = 0',
   ]);
@@ -126,7 +128,7 @@ test('clears a stalled IN endpoint once, and reads on', async () => {
   await device.stallReads();
   device.answer(1);
   expect(await pipe.read(10_000)).toEqual(Uint8Array.of(1));
-  expect(device.log.slice(2)).toEqual(['clear in 3']);
+  expect(device.log.slice(4)).toEqual(['clear in 3']);
 });
 
 test('clears a stalled OUT endpoint, and sends exactly what was not taken', async () => {
@@ -136,7 +138,7 @@ test('clears a stalled OUT endpoint, and sends exactly what was not taken', asyn
     .splice(0)
     .forEach(({ resolve }, index) => resolve({ status: 'stall', bytesWritten: index ? 0 : 1 }));
   expect(await device.takeWrites()).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]);
-  expect(device.log.slice(2)).toEqual(['clear out 3']);
+  expect(device.log.slice(4)).toEqual(['clear out 3']);
 });
 
 test('gives up on an endpoint that keeps stalling', async () => {

@@ -28,6 +28,9 @@ export async function openWebUsb(device: USBDevice): Promise<Pipe> {
     claiming = true;
     await device.claimInterface(vendor.interfaceNumber);
     claiming = false;
+    // A host may restart its data toggles on a claim without telling the device. This restarts both ends'.
+    await device.clearHalt('in', vendor.endpoints.in);
+    await device.clearHalt('out', vendor.endpoints.out);
     await announce(device, vendor, true);
     return new WebUsbPipe(device, vendor);
   } catch (error) {
