@@ -27,6 +27,7 @@ const WARNINGS: Notice['kind'][] = [
   'uniform-dump',
   'undo-not-saved',
   'error-flag',
+  'protection-differs',
 ];
 
 export function describeViolation({ rule, detail }: Violation): string {

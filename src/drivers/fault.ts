@@ -37,7 +37,7 @@ export type Fault =
   | { kind: 'unconfirmed'; part: string }
   | { kind: 'unfinished-job'; journalId: string; label: string; startedAt: string }
   /** Without `pages`, the difference is among pages that were not saved. */
-  | { kind: 'journal-mismatch'; pages?: number }
+  | { kind: 'journal-mismatch'; pages?: number; outsidePages?: number }
   | { kind: 'journal-failed'; detail: string }
   | { kind: 'stopped' };
 

@@ -187,7 +187,7 @@ function faultWords(fault: Fault): Words {
         ];
       }
       return [
-        `The chip differs in ${count(fault.pages, 'page')} from what that write left on it.`,
+        `The chip differs in ${count(fault.pages, 'page')} from what that write left on it.${fault.outsidePages ? ` Going on would also put back ${count(fault.outsidePages, 'page')} outside that write.` : ''}`,
         'It may be another chip, or have been written since. To go on, force it: what it holds now is saved first.',
       ];
     case 'journal-failed':
@@ -211,7 +211,13 @@ const LINK_ADVICE: Record<LinkProblem, string | undefined> = {
   unsupported: 'The Pageflip firmware can do this.',
 };
 
-function describeAftermath({ journalId, protection }: Aftermath): string {
+function describeAftermath({ journalId, protection, wasListed = [], done }: Aftermath): string {
+  if (done === 'write-verified') return 'The write itself was finished and verified before this.';
+  if (done === 'permanent-command')
+    return 'The permanent command may have taken effect. Look at the registers before you try again.';
+  if (protection === 'maybe-half-set') {
+    return `Protection may be half set, so set it again. Before, it listed: ${formatSectorList(wasListed)}.`;
+  }
   const contents = journalId
     ? 'The chip may be partly written. Its old contents are saved, so the write can be finished or rolled back.'
     : 'Nothing on the chip was changed.';
@@ -260,6 +266,8 @@ export function describeNotice(notice: Notice): string {
       return `Lifted the ${notice.isPowerUpDefault ? 'power-up ' : ''}protection of ${sectorsNamed(notice.sectors)} for this write.`;
     case 'protection-restored':
       return 'Protection is back as it was.';
+    case 'protection-differs':
+      return 'Protection is not as it was before that write, which may have left it lifted. Check it.';
     case 'low-voltage':
       return `${notice.part} is a 1.8 V part and takes at most ${notice.maxVolts} V. The bridge drives 3.3 V, which can destroy it: disconnect now unless a level shifter is in between.`;
     case 'uniform-dump':
@@ -269,6 +277,6 @@ export function describeNotice(notice: Notice): string {
     case 'resumed':
       return `Taking up an unfinished write: ${notice.label}.`;
     case 'undo-not-saved':
-      return `The write is done, but its journal entry could not be updated, so it cannot be undone: ${notice.detail}`;
+      return `The write is done, but its journal entry could not be updated, so it still counts as unfinished. Free some space, then finish it or roll it back. ${notice.detail}`;
   }
 }

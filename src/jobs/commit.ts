@@ -3,15 +3,15 @@ import type { Protection } from '../chips/protection.ts';
 import { badRequest, FaultError } from '../drivers/fault.ts';
 import { withAftermath } from './aftermath.ts';
 import { Convergence, pagesAtRisk } from './converge.ts';
-import { closeEntry, openEntry } from './entries.ts';
+import { closeEntry, openEntry, reopenEntry } from './entries.ts';
 import type { JobOptions } from './events.ts';
 import type { Job } from './job.ts';
 import type { JournalEntry } from './journal.ts';
-import { refuseWhileUnfinished } from './ledger.ts';
+import { refuseWhileUnfinished, unfinishedJobs } from './ledger.ts';
 import { findObstacles } from './obstacles.ts';
 import { allPages } from './pages.ts';
 import type { Plan } from './plan.ts';
-import type { PreparedWrite } from './prepare.ts';
+import { needingPermission, type PreparedWrite } from './prepare.ts';
 import { Target } from './target.ts';
 
 export interface WriteOptions extends JobOptions {
@@ -40,6 +40,7 @@ export interface WriteResult {
 /** `previewed` is a plan that the user saw some time ago. */
 type Origin = 'fresh' | 'previewed';
 
+const outOfDate = (): Error => badRequest('That preview is out of date. Make a new one.');
 const statesOf = ({ sectors }: Protection): string => sectors.map(({ state }) => state).join();
 
 function authorise(
@@ -49,9 +50,10 @@ function authorise(
   options: WriteOptions,
   origin: Origin,
 ): void {
-  const { sectors, blocked } = findObstacles(protection, pagesAtRisk(plan, prepared.side));
+  const { sectors: inTheWay, blocked } = findObstacles(protection, pagesAtRisk(plan, prepared.side));
   if (blocked) throw new FaultError(blocked);
-  if (sectors.length === 0 || protection.isPowerUpDefault || prepared.recovery) return;
+  const sectors = needingPermission(inTheWay, protection, prepared.survey, prepared.recovery);
+  if (sectors.length === 0) return;
   if (!options.unprotect) throw new FaultError({ kind: 'protected', sectors, by: 'register' });
   if (origin === 'previewed' && sectors.some((name) => !prepared.preview.protectedSectors.includes(name))) {
     throw new FaultError({ kind: 'chip-changed', what: 'protection' });
@@ -122,7 +124,7 @@ async function writeUnderEntry(
   } catch (error) {
     const isRestored = await job.cleanUp(restore);
     const isAsFound = isRestored && !convergence.mayHaveChanged && !isRecovery;
-    if (isAsFound) await closeEntry(job, entry, false);
+    if (isAsFound) await closeEntry(job, entry, 'drop');
     throw withAftermath(error, {
       journalId: isAsFound ? undefined : id,
       protection: isRestored ? 'as-found' : 'maybe-lifted',
@@ -138,9 +140,10 @@ export async function commit(
 ): Promise<WriteResult> {
   const { chip, driver } = job;
   const { survey, recovery, side, preview } = prepared;
-  if (prepared.chip !== chip || prepared.isSpent)
-    throw badRequest('That preview is out of date. Make a new one.');
-  await refuseWhileUnfinished(chip, recovery?.entry.summary.id);
+  if (prepared.chip !== chip || prepared.isSpent) throw outOfDate();
+  const resumedId = recovery?.entry.summary.id;
+  await refuseWhileUnfinished(chip, resumedId);
+  if (recovery && !(await unfinishedJobs(chip)).some(({ id }) => id === resumedId)) throw outOfDate();
   // An interrupted erase or program can leave cells that read both ways.
   const expendable = recovery
     ? new Target(driver.geometry, recovery.entry.after)
@@ -158,9 +161,14 @@ export async function commit(
   let undoId: string | undefined;
   if (recovery || pagesAtRisk(plan, side).length > 0) {
     job.throwIfStopped();
-    const entry = await openEntry(job, prepared, plan, options.label);
+    const entry = recovery
+      ? await reopenEntry(job, prepared, recovery, { plan, protection, unprotect: options.unprotect })
+      : await openEntry(job, prepared, plan, options.label);
     await writeUnderEntry(job, prepared, plan, protection, entry);
-    undoId = await closeEntry(job, entry, recovery ? recovery.direction === 'finish' : changedPages > 0);
+    const isRollBack = recovery?.direction === 'roll-back';
+    // With no factory id, the chip that the entry was made for may be another, and still need it.
+    if (isRollBack) await closeEntry(job, entry, chip.info.factoryId ? 'drop' : 'set-aside');
+    else undoId = await closeEntry(job, entry, recovery || changedPages > 0 ? 'undo-point' : 'drop');
   }
   const { sha256, imageBytes } = preview;
   return { sha256, imageBytes, changedPages, retries: job.retries, elapsedMs: job.elapsedMs(), undoId };

@@ -1,5 +1,13 @@
 import { expect, test } from 'vitest';
-import { eraseWhileReading, powerDown, refresh, resetChip, setProtection, wake } from './index.ts';
+import {
+  eraseWhileReading,
+  powerDown,
+  pulseReset,
+  refresh,
+  resetChip,
+  setProtection,
+  wake,
+} from './index.ts';
 import { expectBytes, faultOf, patched, workbench } from './testing/workbench.ts';
 
 const SECTOR_BYTES = 128 * 528;
@@ -63,4 +71,33 @@ test.each(['software', 'pin'] as const)('a reset by %s ends a sector erase early
   const startMs = chip.programmer.nowMs();
   await resetChip(chip, by);
   expect(chip.programmer.nowMs() - startMs).toBeLessThan(100);
+});
+
+test('a refresh that WP holds up on an AT45DB642 names the pin, and leaves nothing to recover', async () => {
+  const { connect, model, journal } = workbench('AT45DB642');
+  model.wpTiedLow = true;
+  expect(await faultOf(refresh(await connect(), ['0']))).toMatchObject({ kind: 'protected', by: 'wp-pin' });
+  expect(await journal.list()).toEqual([]);
+});
+
+test('Stop during a suspended erase leaves the bytes around the range', async () => {
+  const { connect, wire, model, original } = workbench('AT45DB321E');
+  const stop = new AbortController();
+  wire.schedule(() => stop.abort(), { opcodes: [0xb0] });
+  const ranges = { erase: { offset: 300, length: 9000 }, read: { offset: SECTOR_BYTES, length: 9 } };
+  expect(await faultOf(eraseWhileReading(await connect(), { ...ranges, signal: stop.signal }))).toEqual({
+    kind: 'stopped',
+  });
+  expectBytes(model.contents().subarray(0, 300), original.subarray(0, 300));
+});
+
+test('a chip too stuck to be identified can be reset by its pin', async () => {
+  const { connect, model, open } = workbench();
+  const { programmer } = await connect();
+  model.timing = 'forever';
+  await programmer.acquire('serial');
+  await programmer.run([{ kind: 'transfer', send: Uint8Array.of(0x53, 0, 0, 0) }]);
+  expect(await faultOf(connect())).toMatchObject({ kind: 'stayed-busy' });
+  await pulseReset(await open());
+  expect((await connect()).info.part).toBe('AT45DB321D');
 });

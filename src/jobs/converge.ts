@@ -2,7 +2,7 @@ import type { Protection } from '../chips/protection.ts';
 import type { Operation } from '../drivers/driver.ts';
 import { FaultError, isFault } from '../drivers/fault.ts';
 import { PageCopies, PageDigests } from './contents.ts';
-import { diagnose } from './diagnose.ts';
+import { diagnose, heldByWpPin } from './diagnose.ts';
 import type { Job } from './job.ts';
 import { findObstacles } from './obstacles.ts';
 import { allPages } from './pages.ts';
@@ -18,7 +18,7 @@ export interface SideWork {
   /** Pages that the plan must not erase. */
   spares?: readonly number[];
   /** Runs ahead of each attempt at the plan, and returns the operations that are left. */
-  run(job: Job, operations: Operation[]): Promise<Operation[]>;
+  run(job: Job, plan: Plan): Promise<Operation[]>;
 }
 
 export function pagesAtRisk(plan: Plan, side?: SideWork): number[] {
@@ -39,6 +39,7 @@ export class Convergence {
   hasLiftedProtection = false;
   /** The chip as last checked, after the attempt before this one. */
   private previous?: PageDigests;
+  private rejectedPage?: number;
   private readonly touched = new Set<number>();
   private readonly passOver: Rejection['by'][] = [];
 
@@ -64,6 +65,7 @@ export class Convergence {
 
       this.protection = await job.readSurely(() => job.driver.readProtection());
       if (wrong.length > 0) await this.weigh(wrong, found, outcome);
+      else this.suspectWpPin(outcome);
       this.previous = found;
       plan = survey.plan(job, found, this.protection, this.side?.spares);
       // A repair can need an erase that the first plan did not, and nothing is erased without a copy.
@@ -81,7 +83,7 @@ export class Convergence {
     job.throwIfStopped();
     try {
       this.mayHaveChanged = true;
-      const operations = side ? await side.run(job, plan.operations) : plan.operations;
+      const operations = side ? await side.run(job, plan) : plan.operations;
       return { passedOver: await runPlan(job, survey, { ...plan, operations }, this.passOver) };
     } catch (failure) {
       job.retryOrThrow(failure);
@@ -125,6 +127,15 @@ export class Convergence {
     await job.attempt(() => job.confirmIdentity());
     this.mayHaveChanged = pages.some((page) => !found.agrees(page, survey.before));
     return found;
+  }
+
+  /** A rewrite that WP makes the chip ignore leaves every byte right, and shows only as a compare that keeps failing. */
+  private suspectWpPin({ failure }: Outcome): void {
+    const page = isFault(failure, 'chip-reported') ? failure.fault.page : undefined;
+    const fault =
+      page !== undefined && page === this.rejectedPage && heldByWpPin(this.job, this.protection, page);
+    if (fault) throw new FaultError(fault);
+    this.rejectedPage = page;
   }
 
   /** Throws unless another attempt has a chance. */

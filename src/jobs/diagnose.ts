@@ -14,6 +14,20 @@ interface Evidence {
   protection: Protection;
 }
 
+/** For a page whose write was ignored: the fault to report if a low WP pin would do that. */
+export function heldByWpPin(
+  { driver: { part } }: Job,
+  protection: Protection,
+  page: number,
+): Fault | undefined {
+  const guardedPages =
+    part.family === 'at45' && part.protection.by === 'wp-pin' ? part.protection.guardedPages : 0;
+  const [{ name, state }] = sectorsOf(protection, [page]);
+  return page < guardedPages || state === 'enforced'
+    ? { kind: 'protected', sectors: [name], by: 'wp-pin' }
+    : undefined;
+}
+
 /** Reads a page that a write left wrong, and says why it is. */
 export async function diagnose(
   job: Job,
@@ -34,11 +48,5 @@ export async function diagnose(
   const flipped = difference.wanted ^ difference.found;
   if (bytesWrong === 1 && (flipped & (flipped - 1)) === 0) return mismatch;
 
-  const { part } = job.driver;
-  const guardedPages =
-    part.family === 'at45' && part.protection.by === 'wp-pin' ? part.protection.guardedPages : 0;
-  const [sector] = sectorsOf(protection, [page]);
-  if (page < guardedPages || sector.state === 'enforced')
-    return { kind: 'protected', sectors: [sector.name], by: 'wp-pin' };
-  return bytesWrong > 1 ? { kind: 'write-ignored', page } : mismatch;
+  return heldByWpPin(job, protection, page) ?? (bytesWrong > 1 ? { kind: 'write-ignored', page } : mismatch);
 }

@@ -1,16 +1,20 @@
 // A write's own journal entry, from before its first erase until it is verified.
 import { DIGEST_BYTES } from '../bridge/steps.ts';
 import type { Geometry } from '../chips/geometry.ts';
+import type { Protection } from '../chips/protection.ts';
 import { FaultError } from '../drivers/fault.ts';
+import { sameBytes } from '../drivers/io.ts';
 import type { Image } from '../image/image.ts';
 import { sha256Hex } from '../image/sha256.ts';
 import { pagesAtRisk } from './converge.ts';
+import { driftFrom } from './drift.ts';
 import type { Job } from './job.ts';
 import type { JournalEntry, JournalSummary } from './journal.ts';
 import { messageOf, newSummary, stored } from './ledger.ts';
+import { findObstacles } from './obstacles.ts';
 import { allPages, pagesIn, runsOf } from './pages.ts';
 import type { Plan } from './plan.ts';
-import { type PreparedWrite, strayPages } from './prepare.ts';
+import type { PreparedWrite, Recovery } from './prepare.ts';
 import type { Survey } from './survey.ts';
 import { Target } from './target.ts';
 
@@ -64,6 +68,18 @@ function asUndoPoint({ summary, before, after }: JournalEntry): JournalEntry {
   return { summary: { ...summary, state: 'done' }, before: overwritten, after };
 }
 
+function contentsOf({ survey, side }: PreparedWrite, plan: Plan): Pick<JournalEntry, 'before' | 'after'> {
+  const { geometry } = survey.target;
+  return {
+    before: survey.copies.imageOf(allPages(geometry)),
+    after: imageOfPages(geometry, pagesAtRisk(plan, side), (page) => survey.wantedData(page)),
+  };
+}
+
+async function protectionNow(job: Job): Promise<number[]> {
+  return [...(await job.readSurely(() => job.driver.saveProtection()))];
+}
+
 /** Makes the old contents durable, and returns the entry that stands for this write. */
 export async function openEntry(
   job: Job,
@@ -71,65 +87,87 @@ export async function openEntry(
   plan: Plan,
   label = 'Write',
 ): Promise<JournalEntry> {
-  const { chip, driver } = job;
-  const { survey, recovery, placedSha256: sha256 } = prepared;
-  const atRisk = pagesAtRisk(plan, prepared.side);
-  const contents = {
-    before: survey.copies.imageOf(allPages(driver.geometry)),
-    after: imageOfPages(driver.geometry, atRisk, (page) => survey.wantedData(page)),
+  const contents = contentsOf(prepared, plan);
+  const fields = { label, sha256: prepared.placedSha256, protection: await protectionNow(job) };
+  const summary = {
+    ...newSummary(job.chip, { ...fields, state: 'unfinished' }),
+    ...fingerprintUnsaved(prepared.survey, contents.before),
   };
-  if (!recovery) {
-    const protection = [...(await job.readSurely(() => driver.saveProtection()))];
-    const entry = {
-      summary: {
-        ...newSummary(chip, { label, sha256, state: 'unfinished', protection }),
-        ...fingerprintUnsaved(survey, contents.before),
-      },
-      ...contents,
-    };
-    await stored(chip.journal.put(entry));
-    return entry;
-  }
+  const entry = { summary, ...contents };
+  await stored(job.chip.journal.put(entry));
+  return entry;
+}
 
-  const { entry, direction, force } = recovery;
-  const { unsaved } = entry.summary;
+interface Resumption {
+  plan: Plan;
+  protection: Protection;
+  unprotect?: boolean;
+}
+
+/** Block protection that is in the way again, and is not what was saved, was set by someone else and must outlive this. */
+async function withLaterProtection(
+  job: Job,
+  entry: JournalEntry,
+  { plan, protection, unprotect }: Resumption,
+): Promise<JournalEntry> {
+  const { sectors } = findObstacles(protection, pagesAtRisk(plan));
+  if (protection.scheme !== 'ranges' || protection.isPowerUpDefault || sectors.length === 0) return entry;
+  const now = await protectionNow(job);
+  if (sameBytes(now, entry.summary.protection ?? [])) return entry;
+  if (!unprotect) throw new FaultError({ kind: 'protected', sectors, by: 'register' });
+  return { ...entry, summary: { ...entry.summary, protection: now } };
+}
+
+/** Checks that the chip is as the unfinished write left it, and returns that write's entry, made ready for more. */
+export async function reopenEntry(
+  job: Job,
+  prepared: PreparedWrite,
+  { entry, force }: Recovery,
+  resumption: Resumption,
+): Promise<JournalEntry> {
+  const { chip } = job;
+  const { survey, side } = prepared;
+  const { unsaved, label, sha256, startedAt } = entry.summary;
   if (unsaved && !force && unsaved.sha256 !== fingerprintUnsaved(survey, entry.before).unsaved?.sha256) {
     throw new FaultError({ kind: 'journal-mismatch' });
   }
-  const strays = strayPages(survey, recovery).length;
-  const isSameChip = chip.info.factoryId !== undefined;
-  if (strays > 0 && !force && !(isSameChip && direction === 'roll-back')) {
-    throw new FaultError({ kind: 'journal-mismatch', pages: strays });
-  }
+  const { oddPages, strayPages, outsidePages } = driftFrom(job, survey, entry);
+  if (strayPages > 0 && !force)
+    throw new FaultError({ kind: 'journal-mismatch', pages: strayPages, outsidePages });
+  const atRisk = pagesAtRisk(resumption.plan, side);
+  const reopened = widen(await withLaterProtection(job, entry, resumption), survey, atRisk);
+
   // What is on the chip now may be more than the remains of that write, so it is kept too.
-  if (contents.after.length > 0 && (strays > 0 || !isSameChip)) {
-    const summary = newSummary(chip, {
-      label: `Before recovery of: ${entry.summary.label}`,
-      sha256,
-      state: 'set-aside',
-    });
-    await stored(chip.journal.put({ summary, ...contents }));
+  if (atRisk.length > 0 && oddPages > 0) {
+    const summary = newSummary(chip, { label: `Before recovery of: ${label}`, sha256, state: 'set-aside' });
+    // It sorts just behind the write, which is the one that an undo should find first.
+    summary.startedAt = new Date(Date.parse(startedAt) - 1).toISOString();
+    await stored(chip.journal.put({ summary, ...contentsOf(prepared, resumption.plan) }));
   }
-  const widened = widen(entry, survey, atRisk);
-  if (widened !== entry) await stored(chip.journal.put(widened));
-  job.notify({ kind: 'resumed', label: entry.summary.label });
-  return widened;
+  if (reopened !== entry) await stored(chip.journal.put(reopened));
+  job.notify({ kind: 'resumed', label });
+  return reopened;
+}
+
+export function setAside(entry: JournalEntry): JournalEntry {
+  return { ...entry, summary: { ...entry.summary, state: 'set-aside' } };
 }
 
 /** Returns the id to undo the write by. The chip is already right, so storage trouble is no failure. */
 export async function closeEntry(
   job: Job,
   entry: JournalEntry,
-  keepsUndo: boolean,
+  how: 'undo-point' | 'set-aside' | 'drop',
 ): Promise<string | undefined> {
   const { journal } = job.chip;
   const { id } = entry.summary;
   try {
-    await (keepsUndo ? journal.put(asUndoPoint(entry)) : journal.remove(id));
-    return keepsUndo ? id : undefined;
+    await (how === 'drop'
+      ? journal.remove(id)
+      : journal.put(how === 'set-aside' ? setAside(entry) : asUndoPoint(entry)));
+    return how === 'undo-point' ? id : undefined;
   } catch (error) {
     job.notify({ kind: 'undo-not-saved', detail: messageOf(error) });
-    await journal.remove(id).catch(() => undefined);
     return undefined;
   }
 }

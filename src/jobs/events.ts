@@ -21,6 +21,7 @@ export type Notice =
   | { kind: 'clock-limited'; hz: number; failedHz: number }
   | { kind: 'protection-lifted'; sectors: string[]; isPowerUpDefault: boolean }
   | { kind: 'protection-restored' }
+  | { kind: 'protection-differs' }
   | { kind: 'low-voltage'; part: string; maxVolts: number }
   | { kind: 'uniform-dump'; byte: 0x00 | 0xff }
   | { kind: 'replanned'; pages: number }

@@ -216,3 +216,11 @@ test("an SST26's protection write, misheard as a program, is reported", async ()
   const hit = model.contents().findIndex((byte, offset) => byte !== original[offset]);
   expect(fault).toEqual({ kind: 'collateral', pages: [Math.floor(hit / 256)] });
 });
+
+test('a protection change that is cut off says what the list was', async () => {
+  const { connect, wire } = workbench();
+  const chip = await connect();
+  await setProtection(chip, ['0a', '3']);
+  wire.inject({ kind: 'clip-off', miso: 'high' }, { opcodes: [0x3d], frame: 1 });
+  expect(explainError(await errorOf(setProtection(chip, ['1']))).chipState).toContain('it listed: 0a,3');
+});

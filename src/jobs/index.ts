@@ -20,7 +20,7 @@ export {
   type PermanentRequest,
   switchPageSize,
 } from './permanent.ts';
-export { powerDown, resetChip, wake } from './power.ts';
+export { powerDown, pulseReset, resetChip, wake } from './power.ts';
 export type { PreparedWrite } from './prepare.ts';
 export { PAGE_MAP, type Preview } from './preview.ts';
 export { inspect, parseSectorList, setProtection } from './protect.ts';

@@ -31,10 +31,9 @@ export async function unfinishedJobs(chip: Chip): Promise<JournalSummary[]> {
   return (await summariesOf(chip)).filter(({ state }) => state === 'unfinished');
 }
 
-/** Finished writes, newest first, and then copies that were set aside. */
+/** Writes that finished or were set aside, newest first. */
 export async function undoPoints(chip: Chip): Promise<JournalSummary[]> {
-  const summaries = await summariesOf(chip);
-  return ['done', 'set-aside'].flatMap((wanted) => summaries.filter(({ state }) => state === wanted));
+  return (await summariesOf(chip)).filter(({ state }) => state !== 'unfinished');
 }
 
 export function unfinishedJobError({ id, label, startedAt }: JournalSummary): FaultError {
@@ -60,8 +59,8 @@ export function newSummary(
   { info }: Chip,
   fields: Pick<JournalSummary, 'label' | 'sha256' | 'state' | 'protection'>,
 ): JournalSummary {
-  // Entries are ordered by their start, so no two share one.
-  lastStartMs = Math.max(Date.now(), lastStartMs + 1);
+  // Entries are ordered by their start, so no two share one, and a recovery's copy fits in between.
+  lastStartMs = Math.max(Date.now(), lastStartMs + 2);
   const startedAt = new Date(lastStartMs).toISOString();
   const { part, pageSize, pageCount, id, factoryId } = info;
   return {

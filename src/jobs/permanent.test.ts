@@ -1,6 +1,13 @@
 import { expect, test, vi } from 'vitest';
-import { describePermanent, doPermanent, type PermanentRequest, read, switchPageSize } from './index.ts';
-import { expectBytes, faultOf, noise, workbench } from './testing/workbench.ts';
+import {
+  describePermanent,
+  doPermanent,
+  explainError,
+  type PermanentRequest,
+  read,
+  switchPageSize,
+} from './index.ts';
+import { errorOf, expectBytes, faultOf, noise, workbench } from './testing/workbench.ts';
 
 const REQUESTS: PermanentRequest[] = [
   { kind: 'lockdown', sectors: ['0b', '2'] },
@@ -102,4 +109,17 @@ test('an E part switches both ways with no power cycle', async () => {
     expect([needsPowerCycle, model.pageBytes]).toEqual([false, pageSize]);
   }
   expect(model.permanentCommands).toEqual([]);
+});
+
+test('a clip that falls at the read-back is named as that, and the command is said to be sent', async () => {
+  const { connect, wire } = workbench();
+  const chip = await connect();
+  wire.inject({ kind: 'clip-off', miso: 'high' }, { opcodes: [0x35], frame: 2 });
+  const error = await errorOf(
+    doPermanent(chip, { kind: 'lockdown', sectors: ['1'] }, { confirm: 'AT45DB321D' }),
+  );
+  expect(explainError(error)).toMatchObject({
+    code: 'chip-lost',
+    chipState: expect.stringContaining('may have taken effect'),
+  });
 });

@@ -8,7 +8,8 @@ import {
   lockDown,
   programSecurityRegister,
 } from '../drivers/at45/permanent.ts';
-import { badRequest, FaultError } from '../drivers/fault.ts';
+import { badRequest, FaultError, isFault } from '../drivers/fault.ts';
+import { withAftermath } from './aftermath.ts';
 import type { Chip, ChipInfo } from './chip.ts';
 import { dataFlashFor } from './dataflash.ts';
 import type { JobOptions } from './events.ts';
@@ -53,7 +54,12 @@ function demandConfirmation({ part }: ChipInfo, { confirm }: PermanentOptions): 
 async function sendOnce(job: Job, send: () => Promise<void>): Promise<void> {
   await job.attempt(() => job.confirmIdentity());
   job.ignoreStop();
-  await job.slowly(send);
+  try {
+    await job.slowly(send);
+  } catch (error) {
+    if (isFault(error, 'bad-request', 'unsupported')) throw error;
+    throw withAftermath(error, { protection: 'as-found', done: 'permanent-command' });
+  }
 }
 
 function senderOf(chip: Chip, request: PermanentRequest): () => Promise<void> {
@@ -93,11 +99,7 @@ export async function doPermanent(
   const send = senderOf(chip, request);
   demandConfirmation(chip.info, options);
   await refuseWhileUnfinished(chip);
-  return runJob(chip, options, async (job) => {
-    await sendOnce(job, send);
-    // Ones from a fallen clip would pass for a locked sector.
-    await chip.programmer.run(chip.driver.presence());
-  });
+  return runJob(chip, options, (job) => sendOnce(job, send));
 }
 
 export interface PageSizeOptions extends PermanentOptions {

@@ -1,10 +1,11 @@
-import { reset } from '../drivers/at45/control.ts';
+import type { Programmer } from '../bridge/programmer.ts';
+import { reset, RESET_PULSE } from '../drivers/at45/control.ts';
 import { FaultError } from '../drivers/fault.ts';
-import type { Chip } from './chip.ts';
+import type { Chip, Wiring } from './chip.ts';
 import { dataFlashFor } from './dataflash.ts';
 import type { JobOptions } from './events.ts';
 import { runJob } from './job.ts';
-import { takePins } from './pins.ts';
+import { exclusively, takePins } from './pins.ts';
 
 /** The chip sleeps until the next job, which wakes it. */
 export async function powerDown(
@@ -26,6 +27,14 @@ export async function powerDown(
 /** Resolves once the chip answers as itself. */
 export function wake(chip: Chip, options: JobOptions = {}): Promise<void> {
   return runJob(chip, options, (job) => job.attempt(() => job.enter()));
+}
+
+/** For a chip too stuck to be identified. On a 25-series chip the pin is HOLD, and the pulse does nothing. */
+export function pulseReset(programmer: Programmer, wiring: Wiring = {}): Promise<void> {
+  return exclusively(programmer, async () => {
+    await takePins(programmer, wiring);
+    await programmer.run(RESET_PULSE);
+  });
 }
 
 /** Does not wait for a busy chip, since ending what it does is the point. That leaves the pages concerned undefined. */

@@ -7,6 +7,8 @@ import type { SideWork } from './converge.ts';
 import type { Job } from './job.ts';
 import type { JournalEntry } from './journal.ts';
 import { loadEntry, unfinishedJobError, unfinishedJobs } from './ledger.ts';
+import { sectorsOf } from './obstacles.ts';
+import { runsOf } from './pages.ts';
 import type { Plan } from './plan.ts';
 import { type Preview, previewOf } from './preview.ts';
 import { Survey } from './survey.ts';
@@ -33,10 +35,19 @@ export interface PreparedWrite {
   isSpent: boolean;
 }
 
-/** Pages outside an unfinished write that no longer hold what was saved. */
-export function strayPages(survey: Survey, { entry }: Recovery): number[] {
-  const atRisk = new Target(survey.target.geometry, entry.after);
-  return survey.wrongPages(survey.before).filter((page) => !atRisk.coversWholly(page));
+/** The sectors in the way, less those that the user already allowed the write that is being recovered. */
+export function needingPermission(
+  sectors: readonly string[],
+  protection: Protection,
+  survey: Survey,
+  recovery?: Recovery,
+): string[] {
+  if (protection.isPowerUpDefault) return [];
+  const allowed = sectorsOf(
+    protection,
+    recovery ? new Target(survey.target.geometry, recovery.entry.after).pages() : [],
+  );
+  return sectors.filter((name) => !allowed.some((sector) => sector.name === name));
 }
 
 async function recoveryOfSameWrite(chip: Chip, placedSha256: string): Promise<Recovery | undefined> {
@@ -62,7 +73,8 @@ export async function prepare(
   const { side } = extra;
   if (!chip.info.can.write) throw new FaultError({ kind: 'read-only' });
   const sha256 = imageSha256(image);
-  const placedSha256 = sha256Hex(new TextEncoder().encode(`${sha256}@${image[0]?.address ?? 0}`));
+  const touched = side?.touches ? JSON.stringify(runsOf(side.touches)) : '';
+  const placedSha256 = sha256Hex(new TextEncoder().encode(`${sha256}@${image[0]?.address ?? 0}${touched}`));
   const recovery = extra.recovery ?? (await recoveryOfSameWrite(chip, placedSha256));
   const target = targetOf(job, image, recovery);
 
@@ -76,7 +88,6 @@ export async function prepare(
     sha256,
     resumes: recovery !== undefined,
   };
-  // The user allowed the write that is being finished.
-  if (recovery) preview.protectedSectors = [];
+  preview.protectedSectors = needingPermission(preview.protectedSectors, protection, survey, recovery);
   return { preview, chip, survey, plan, protection, placedSha256, recovery, side, isSpent: false };
 }

@@ -1,6 +1,7 @@
 import type { Sector } from '../chips/geometry.ts';
 import type { Protection, Register } from '../chips/protection.ts';
-import { badRequest, FaultError } from '../drivers/fault.ts';
+import { badRequest, FaultError, isFault } from '../drivers/fault.ts';
+import { withAftermath } from './aftermath.ts';
 import type { Chip } from './chip.ts';
 import type { JobOptions } from './events.ts';
 import { type Job, runJob } from './job.ts';
@@ -78,11 +79,12 @@ export function setProtection(
       throw new FaultError({ kind: 'unsupported', what: 'setting protection', on: info.part });
     // Its recovery would put the old protection back over this.
     await refuseWhileUnfinished(chip);
-    checkSectorNames(sectors, (await job.readSurely(() => driver.readProtection())).sectors);
+    const old = (await job.readSurely(() => driver.readProtection())).sectors;
+    checkSectorNames(sectors, old);
     const checkArray = await watchArray(job);
     // Half-way, a register is erased and every sector reads as protected.
     job.ignoreStop();
-    const result = await job.readSurely(async () => {
+    const setting = job.readSurely(async () => {
       await job.slowly(() => driver.setProtection(sectors));
       const protection = await driver.readProtection();
       const wrong = protection.sectors.find(
@@ -91,6 +93,11 @@ export function setProtection(
       if (!wrong) return protection;
       const wanted = `sector ${wrong.name} ${sectors.includes(wrong.name) ? 'enforced' : 'open'}`;
       throw new FaultError({ kind: 'register-mismatch', register: 'protection', wanted, found: wrong.state });
+    });
+    const result = await setting.catch((error: unknown) => {
+      if (isFault(error, 'protected', 'bad-request', 'unsupported')) throw error;
+      const wasListed = old.filter(({ listed }) => listed).map(({ name }) => name);
+      throw withAftermath(error, { protection: 'maybe-half-set', wasListed });
     });
     await checkArray();
     return result;

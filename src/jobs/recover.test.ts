@@ -6,6 +6,8 @@ import {
   inspect,
   prepareWrite,
   recover,
+  refresh,
+  runWrite,
   setProtection,
   undo,
   undoPoints,
@@ -181,3 +183,127 @@ test.each([true, false])(
     expectBytes(bench.model.contents(), patched(bench.original, 200_000, harm));
   },
 );
+
+/** A whole-chip write, which leaves no page outside it to tell two chips apart by. */
+async function interruptedWhole(name: string, options = {}) {
+  const bench = workbench(name, { divisor: 16 });
+  const image = imageOf(noise(bench.original.length));
+  const first = await bench.connect();
+  bench.wire.schedule(() => bench.pipe.unplug(), { opcodes: [0x02, 0x88], frame: 5 });
+  await errorOf(write(first, image, options));
+  return { ...bench, image, id: (await bench.journal.list())[0].id };
+}
+
+test('another chip of the same part is not taken for the one whose whole-chip write was cut off', async () => {
+  const { wire, part, connect, id, image, journal, original } = await interruptedWhole('AT25DF321');
+  const other = createChipModel(part);
+  other.preload(noise(original.length, 4));
+  wire.inject({ kind: 'swap', chip: other });
+  const chip = await connect();
+  expect(await faultOf(write(chip, image))).toMatchObject({ kind: 'journal-mismatch' });
+  expect(await faultOf(recover(chip, id, 'roll-back'))).toMatchObject({ kind: 'journal-mismatch' });
+  expectBytes(other.contents(), noise(original.length, 4));
+  await recover(chip, id, 'roll-back', { force: true });
+  expectBytes((await journal.get(id))!.before[0].data, original);
+});
+
+test('the same write finishes one that lost power in a chip erase', async () => {
+  const bench = workbench('AT25DF321', { divisor: 16 });
+  const data = noise(bench.original.length);
+  const first = await bench.connect();
+  bench.wire.onFrame = (opcode) => {
+    if (opcode === 0xc7)
+      bench.wire.schedule(() => (bench.wire.inject({ kind: 'brown-out' }), bench.pipe.unplug()), {
+        frame: 3,
+      });
+  };
+  await errorOf(write(first, imageOf(data)));
+  bench.wire.onFrame = undefined;
+  expect(new Set(bench.model.contents().subarray(-256)).size).toBeGreaterThan(9);
+  await write(await bench.connect(), imageOf(data));
+  expectBytes(bench.model.contents(), data);
+});
+
+test("another chip's own block protection is asked about, and kept", async () => {
+  const { wire, part, connect, image } = await interruptedWhole('MX25L4006E');
+  const other = createChipModel(part);
+  wire.inject({ kind: 'swap', chip: other });
+  const alone = await connect({ journal: undefined });
+  const everything = (await inspect(alone)).protection.sectors.map(({ name }) => name);
+  await setProtection(alone, everything);
+  const chip = await connect();
+  expect(await faultOf(write(chip, image))).toMatchObject({ kind: 'protected', by: 'register' });
+  await write(chip, image, { unprotect: true });
+  expect((await inspect(chip)).protection.sectors.every(({ state }) => state === 'enforced')).toBe(true);
+});
+
+test('newer bytes inside the write are saved before a roll-back', async () => {
+  const { chip, id, model } = await interrupted('AT45DB321D');
+  model.preload(noise(3000, 8), 1000);
+  const newer = model.contents();
+  await recover(chip, id, 'roll-back');
+  await undo(chip, (await undoPoints(chip))[0].id, { unprotect: true });
+  expectBytes(model.contents(), newer);
+});
+
+test('a roll-back asks before it reverts a page outside the write, and again if that is protected', async () => {
+  const { chip, id, model, at45, original } = await interrupted('AT45DB321D');
+  model.preload(noise(9, 8), 2 * 128 * 528);
+  expect(explainError(await errorOf(recover(chip, id, 'roll-back'))).message).toContain('1 page outside');
+  at45.protectionRegister[2] = 0xff;
+  expect(await faultOf(recover(chip, id, 'roll-back', { force: true }))).toMatchObject({
+    kind: 'protected',
+    sectors: ['2'],
+  });
+  await recover(chip, id, 'roll-back', { force: true, unprotect: true });
+  expectBytes(model.contents(), original);
+});
+
+test('setting a write aside puts protection back, or says that it differs', async () => {
+  const known = await interrupted('AT45DB321D');
+  await recover(known.chip, known.id, 'set-aside');
+  expect(known.at45.protectionEnabled).toBe(true);
+  const { chip, id, notices, onNotice } = await interrupted('AT25DF321');
+  await recover(chip, id, 'set-aside', { onNotice });
+  expect(notices).toContainEqual({ kind: 'protection-differs' });
+});
+
+test('the newest undo point is the write that was set aside, and undoing it needs no force', async () => {
+  const bench = workbench();
+  await write(await bench.connect(), imageOf(noise(600), 50_000));
+  const good = bench.model.contents();
+  bench.wire.schedule(() => bench.pipe.unplug(), { opcodes: [0x88], frame: 2 });
+  await errorOf(write(await bench.connect(), IMAGE));
+  const chip = await bench.connect();
+  await recover(chip, (await unfinishedJobs(chip))[0].id, 'set-aside');
+  await undo(chip, (await undoPoints(chip))[0].id);
+  expectBytes(bench.model.contents(), good);
+});
+
+test('an interrupted refresh is finished by rewriting its pages, and lets no other refresh through', async () => {
+  const bench = workbench();
+  bench.wire.schedule(() => bench.pipe.unplug(), { opcodes: [0x59], frame: 2 });
+  await errorOf(refresh(await bench.connect(), ['1']));
+  const chip = await bench.connect();
+  expect(await faultOf(refresh(chip, ['2']))).toMatchObject({ kind: 'unfinished-job' });
+  await recover(chip, (await unfinishedJobs(chip))[0].id, 'finish');
+  expect(bench.at45.commandCounts.get('59')).toBeGreaterThanOrEqual(128);
+});
+
+test('a preview that would finish a write is void once that write is rolled back', async () => {
+  const { chip, id } = await interrupted('AT45DB321D');
+  const prepared = await prepareWrite(chip, IMAGE);
+  await recover(chip, id, 'roll-back');
+  expect(await faultOf(runWrite(chip, prepared))).toMatchObject({ kind: 'bad-request' });
+});
+
+test('the old contents stay in the journal if their entry cannot be closed', async () => {
+  const { connect, journal, model, original, notices, onNotice } = workbench();
+  const chip = await connect();
+  const put = journal.put.bind(journal);
+  journal.put = (entry) => (entry.summary.state === 'done' ? Promise.reject(new Error('full')) : put(entry));
+  await write(chip, IMAGE, { onNotice });
+  expect(notices).toEqual([{ kind: 'undo-not-saved', detail: 'full' }]);
+  await recover(chip, (await unfinishedJobs(chip))[0].id, 'roll-back');
+  expectBytes(model.contents(), original);
+});

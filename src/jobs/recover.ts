@@ -1,8 +1,15 @@
 import { badRequest, FaultError } from '../drivers/fault.ts';
+import { sameBytes } from '../drivers/io.ts';
 import type { Chip } from './chip.ts';
 import { commit, type WriteOptions, type WriteResult } from './commit.ts';
+import { driftFrom } from './drift.ts';
+import { setAside } from './entries.ts';
+import type { JobOptions } from './events.ts';
+import { type Job, runJob } from './job.ts';
+import type { JournalEntry } from './journal.ts';
 import { loadEntry, stored } from './ledger.ts';
-import { prepare } from './prepare.ts';
+import { prepare, type PreparedWrite } from './prepare.ts';
+import { unfinishedRefresh } from './refresh.ts';
 import { findMismatch } from './verify.ts';
 import { runWritingJob } from './write.ts';
 
@@ -11,7 +18,17 @@ export interface RecoverOptions extends WriteOptions {
   force?: boolean;
 }
 
-/** Deals with an unfinished write. `set-aside` leaves the chip as it is, and keeps the old contents as an undo point. */
+/** The write may have left protection lifted. Only a chip that proves who it is gets it put back unasked. */
+function mendProtection(chip: Chip, saved: Uint8Array, options: JobOptions): Promise<void> {
+  return runJob(chip, options, async (job) => {
+    const { driver } = job;
+    if (chip.info.factoryId) await job.attempt(() => job.slowly(() => driver.restoreProtection(saved, true)));
+    else if (!sameBytes(await job.readSurely(() => driver.saveProtection()), saved))
+      job.notify({ kind: 'protection-differs' });
+  });
+}
+
+/** Deals with an unfinished write. `set-aside` leaves the contents as they are, and keeps the old ones as an undo point. */
 export async function recover(
   chip: Chip,
   id: string,
@@ -21,25 +38,35 @@ export async function recover(
   const entry = await loadEntry(chip, id);
   if (entry.summary.state !== 'unfinished') throw badRequest('That write is not unfinished.');
   if (action === 'set-aside') {
-    await stored(chip.journal.put({ ...entry, summary: { ...entry.summary, state: 'set-aside' } }));
+    const { protection } = entry.summary;
+    if (protection) await mendProtection(chip, Uint8Array.from(protection), options);
+    await stored(chip.journal.put(setAside(entry)));
     return undefined;
   }
   const recovery = { entry, direction: action, force: options.force ?? false };
   return runWritingJob(chip, options, async (job) => {
     const image = action === 'finish' ? entry.after : entry.before;
-    return commit(job, await prepare(job, image, { recovery }), options, 'fresh');
+    const side = action === 'finish' ? unfinishedRefresh(chip, entry) : undefined;
+    return commit(job, await prepare(job, image, { recovery, side }), options, 'fresh');
   });
+}
+
+async function pagesChangedSince(job: Job, { survey }: PreparedWrite, entry: JournalEntry): Promise<number> {
+  // A write that was set aside never reached its `after`.
+  if (entry.summary.state === 'set-aside') return driftFrom(job, survey, entry).strayPages;
+  return (await findMismatch(job, entry.after))?.pagesWrong ?? 0;
 }
 
 /** Puts back what a write overwrote. That is a write like any other, and can be undone in turn. */
 export async function undo(chip: Chip, id: string, options: RecoverOptions = {}): Promise<WriteResult> {
-  const { summary, before, after } = await loadEntry(chip, id);
+  const entry = await loadEntry(chip, id);
+  const { summary, before } = entry;
   if (summary.state === 'unfinished')
     throw badRequest('That write is unfinished. Finish it or roll it back.');
   return runWritingJob(chip, options, async (job) => {
     const prepared = await prepare(job, before);
-    const mismatch = options.force || prepared.recovery ? undefined : await findMismatch(job, after);
-    if (mismatch) throw new FaultError({ kind: 'journal-mismatch', pages: mismatch.pagesWrong });
+    const pages = options.force || prepared.recovery ? 0 : await pagesChangedSince(job, prepared, entry);
+    if (pages > 0) throw new FaultError({ kind: 'journal-mismatch', pages });
     const result = await commit(job, prepared, { ...options, label: `Undo of: ${summary.label}` }, 'fresh');
     await chip.journal.remove(id).catch(() => undefined);
     return result;

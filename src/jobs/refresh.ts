@@ -1,32 +1,27 @@
 import { dataFlashSectors } from '../chips/at45-layout.ts';
+import type { DataFlash } from '../drivers/at45/dataflash.ts';
 import { rewriteSteps } from '../drivers/at45/pipeline.ts';
 import { badRequest } from '../drivers/fault.ts';
 import type { Chip } from './chip.ts';
 import { commit, type WriteOptions } from './commit.ts';
 import type { SideWork } from './converge.ts';
 import { dataFlashFor } from './dataflash.ts';
+import type { JournalEntry } from './journal.ts';
 import { Meter } from './meter.ts';
 import { pagesIn } from './pages.ts';
 import { prepare } from './prepare.ts';
 import { checkSectorNames } from './protect.ts';
+import { Target } from './target.ts';
 import { runWritingJob } from './write.ts';
 
-/** Rewrites every page of the sectors in place. Each is erased for a moment, so it is saved and checked as a write is. */
-export async function refresh(
-  chip: Chip,
-  names: readonly string[] | 'all',
-  options: WriteOptions = {},
-): Promise<void> {
-  const flash = dataFlashFor(chip, 'auto page rewrite', 'refresh');
-  const sectors = dataFlashSectors(flash.part);
-  if (names !== 'all') checkSectorNames(names, sectors);
-  const pages = sectors.filter(({ name }) => names === 'all' || names.includes(name)).flatMap(pagesIn);
-  if (pages.length === 0) throw badRequest('Name at least one sector to refresh.');
+const LABEL = 'Refresh';
+
+function rewriting(flash: DataFlash, pages: readonly number[]): SideWork {
   const { pageBytes } = flash.geometry;
   let done = 0;
-  const side: SideWork = {
+  return {
     touches: pages,
-    async run(job, operations) {
+    async run(job, { operations }) {
       const left = pages.slice(done);
       const meter = new Meter(job, 'refreshing', left.length * pageBytes);
       await job.run(
@@ -42,7 +37,28 @@ export async function refresh(
       return operations;
     },
   };
+}
+
+/** To finish a refresh is to rewrite its pages, although they already hold the right bytes. */
+export function unfinishedRefresh(chip: Chip, { summary, after }: JournalEntry): SideWork | undefined {
+  if (summary.label !== LABEL || !chip.info.can.refresh) return undefined;
+  const flash = dataFlashFor(chip, 'auto page rewrite', 'refresh');
+  return rewriting(flash, new Target(flash.geometry, after).pages());
+}
+
+/** Rewrites every page of the sectors in place. Each is erased for a moment, so it is saved and checked as a write is. */
+export async function refresh(
+  chip: Chip,
+  names: readonly string[] | 'all',
+  options: WriteOptions = {},
+): Promise<void> {
+  const flash = dataFlashFor(chip, 'auto page rewrite', 'refresh');
+  const sectors = dataFlashSectors(flash.part);
+  if (names !== 'all') checkSectorNames(names, sectors);
+  const pages = sectors.filter(({ name }) => names === 'all' || names.includes(name)).flatMap(pagesIn);
+  if (pages.length === 0) throw badRequest('Name at least one sector to refresh.');
+  const side = rewriting(flash, pages);
   await runWritingJob(chip, options, async (job) =>
-    commit(job, await prepare(job, [], { side }), { ...options, label: 'Refresh' }, 'fresh'),
+    commit(job, await prepare(job, [], { side }), { ...options, label: LABEL }, 'fresh'),
   );
 }

@@ -1,12 +1,14 @@
 import { resume, suspend } from '../drivers/at45/control.ts';
 import type { DataFlash } from '../drivers/at45/dataflash.ts';
 import { eraseSteps } from '../drivers/at45/pipeline.ts';
+import type { Operation } from '../drivers/driver.ts';
 import { badRequest } from '../drivers/fault.ts';
 import type { Chip } from './chip.ts';
 import { commit, type WriteOptions, type WriteResult } from './commit.ts';
 import type { SideWork } from './converge.ts';
 import { dataFlashFor } from './dataflash.ts';
 import { type ByteRange, pagesOfBytes, resolveRange } from './pages.ts';
+import type { Plan } from './plan.ts';
 import { prepare } from './prepare.ts';
 import { type Dump, readRange } from './read.ts';
 import { blankImage } from './verify.ts';
@@ -19,7 +21,17 @@ function shareSector({ part }: DataFlash, a: readonly number[], b: readonly numb
   return b.some((page) => sectors.has(Math.floor(page / sectorPages)));
 }
 
-/** Erases one range, and reads another while the first erase of the plan is suspended. */
+/** Not one that takes kept bytes with it: Stop during the read would leave them erased. */
+function eraseToSuspend({
+  operations,
+  unsafeStops,
+}: Plan): Extract<Operation, { kind: 'erase' }> | undefined {
+  return operations
+    .filter((operation) => operation.kind === 'erase')
+    .find((erase) => !unsafeStops.has(erase));
+}
+
+/** Erases one range, and reads another while one of its erases is suspended. */
 export async function eraseWhileReading(
   chip: Chip,
   options: { erase: ByteRange; read: ByteRange } & WriteOptions,
@@ -34,8 +46,9 @@ export async function eraseWhileReading(
   let dump: Dump | undefined;
   const side: SideWork = {
     spares,
-    async run(job, operations) {
-      const first = operations.find((operation) => operation.kind === 'erase');
+    async run(job, plan) {
+      const { operations } = plan;
+      const first = eraseToSuspend(plan);
       if (dump || !first) return operations;
       const { start, finish } = eraseSteps(flash, first.unit, first.firstPage);
       await job.run([start]);
@@ -49,8 +62,7 @@ export async function eraseWhileReading(
   return runWritingJob(chip, options, async (job) => {
     const prepared = await prepare(job, blankImage(chip, options.erase), { side });
     // With no erase to suspend, the read comes first, so that a failure of it leaves the chip untouched.
-    if (!prepared.plan.operations.some(({ kind }) => kind === 'erase'))
-      dump = await readRange(job, options.read);
+    if (!eraseToSuspend(prepared.plan)) dump = await readRange(job, options.read);
     const result = await commit(job, prepared, { ...options, label: options.label ?? 'Erase' }, 'fresh');
     return { ...result, data: (dump ?? (await readRange(job, options.read))).data };
   });

@@ -14,11 +14,15 @@ export function runWritingJob<T>(
   options: JobOptions,
   work: (job: Job) => Promise<T>,
 ): Promise<T> {
-  return runJob(chip, options, (job) =>
-    work(job).catch((error: unknown) => {
-      throw withAftermath(error, { protection: 'as-found' });
-    }),
-  );
+  let isVerified = false;
+  const verified = async (job: Job): Promise<T> => {
+    const result = await work(job);
+    isVerified = true;
+    return result;
+  };
+  return runJob(chip, options, verified).catch((error: unknown) => {
+    throw withAftermath(error, { protection: 'as-found', done: isVerified ? 'write-verified' : undefined });
+  });
 }
 
 /** Plans a write and says what it would do. Nothing is changed. */

@@ -57,8 +57,11 @@ export interface Chip {
   read(options?: ReadOptions): Promise<Uint8Array>;
   /** Saves the old contents first, keeps every other byte, and resolves only once the chip is verified. */
   write(data: Uint8Array, options?: WriteOptions): Promise<void>;
-  /** Deals with a write that was cut off. Resolves to false if there was none. */
-  recover(action: 'finish' | 'roll-back' | 'set-aside', options?: JobOptions): Promise<boolean>;
+  /** Deals with a write that was cut off. Resolves to false if there was none. `force` overrules `journal-mismatch`. */
+  recover(
+    action: 'finish' | 'roll-back' | 'set-aside',
+    options?: JobOptions & { force?: boolean; unprotect?: boolean },
+  ): Promise<boolean>;
   /** Every sector and its protection. */
   sectors(options?: JobOptions): Promise<Sector[]>;
   /** Protects exactly the named sectors, and resolves to every sector as read back. */

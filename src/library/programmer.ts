@@ -33,8 +33,9 @@ const recover = async (
 ): Promise<boolean> => {
   if (!['finish', 'roll-back', 'set-aside'].includes(action))
     throw badRequest(`"${action}" is no way to recover.`);
+  const { force, unprotect } = options ?? {};
   const [pending] = await jobs.unfinishedJobs(chip);
-  if (pending) await jobs.recover(chip, pending.id, action, jobOptions(options));
+  if (pending) await jobs.recover(chip, pending.id, action, { ...jobOptions(options), force, unprotect });
   return pending !== undefined;
 };
 

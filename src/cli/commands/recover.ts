@@ -121,5 +121,6 @@ export function addRecoverCommands(program: Command, terminal: Terminal): void {
   }
   recoverCommand
     .option('--force', FORCE)
+    .option('--unprotect', 'also lift protection that the write itself had not lifted')
     .action((id: string | undefined, options: Flags) => recoverWrite(terminal, id, options));
 }

@@ -1,9 +1,13 @@
 import type { Command } from 'commander';
 import {
+  type Chip,
   formatSectorList,
+  identify,
   inspect,
+  isFault,
   parseSectorList,
   powerDown,
+  pulseReset,
   refresh,
   resetChip,
   wake,
@@ -12,7 +16,7 @@ import {
 import { requireFeature } from '../confirmation.ts';
 import { addChipCommand, addWritingOptions, sectorsOption, type ChipOptions } from '../options.ts';
 import { runAsking, withRecoveryOffer } from '../recovery.ts';
-import { jobOptions, withChip } from '../session.ts';
+import { identifyOptions, jobOptions, withChip, withProgrammer } from '../session.ts';
 import type { Terminal } from '../terminal.ts';
 
 function refreshSectors(
@@ -51,7 +55,14 @@ function wakeUp(terminal: Terminal, options: ChipOptions): Promise<void> {
 }
 
 function reset(terminal: Terminal, options: ChipOptions & { pin?: boolean }): Promise<void> {
-  return withRecoveryOffer(terminal, options, async (chip) => {
+  return withProgrammer(terminal, options, async (session) => {
+    const find = (): Promise<Chip> =>
+      identify(session.programmer, identifyOptions(terminal, session, options));
+    const chip = await find().catch(async (error: unknown) => {
+      if (!isFault(error, 'stayed-busy')) throw error;
+      await pulseReset(session.programmer);
+      return find();
+    });
     const { part } = chip.info;
     const { part: facts } = chip.driver;
     const by = !options.pin && facts.family === 'at45' && facts.series === 'E' ? 'software' : 'pin';

@@ -1,4 +1,5 @@
 // Waking, sleeping, suspending and resetting. The pauses are the longest that any AT45 datasheet asks for.
+import type { Step } from '../../bridge/steps.ts';
 import { STATUS, SUSPENDED } from '../../chips/at45-status.ts';
 import { FaultError } from '../fault.ts';
 import { ATMEL, readId, WAKE_US } from '../probe.ts';
@@ -10,6 +11,13 @@ const POWER_DOWN_US = 5;
 const SUSPEND_US = 30;
 const SOFTWARE_RESET_US = 35;
 const RESET_PULSE_US = 20;
+
+export const RESET_PULSE: readonly Step[] = [
+  { kind: 'pin', pin: 'reset', level: 'low' },
+  { kind: 'delay', us: RESET_PULSE_US },
+  { kind: 'pin', pin: 'reset', level: 'released' },
+  { kind: 'delay', us: RESET_PULSE_US },
+];
 
 /** Leaves the chip awake and idle, with nothing suspended, ready for `presence`. */
 export async function makeReady(flash: DataFlash, signal?: AbortSignal): Promise<void> {
@@ -68,11 +76,6 @@ export async function reset(flash: DataFlash, by: 'software' | 'pin'): Promise<v
   await flash.programmer.run(
     by === 'software'
       ? [plainCommand(flash, 'softwareReset'), { kind: 'delay', us: SOFTWARE_RESET_US }]
-      : [
-          { kind: 'pin', pin: 'reset', level: 'low' },
-          { kind: 'delay', us: RESET_PULSE_US },
-          { kind: 'pin', pin: 'reset', level: 'released' },
-          { kind: 'delay', us: RESET_PULSE_US },
-        ],
+      : RESET_PULSE,
   );
 }

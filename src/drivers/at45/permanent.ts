@@ -31,6 +31,13 @@ async function send(
   ]);
 }
 
+/** Ones from a fallen clip would pass for locked sectors. */
+async function readBack(flash: DataFlash, name: 'lockdown' | 'security'): Promise<Uint8Array> {
+  const bytes = await readRegister(flash, name);
+  await flash.programmer.run(presence(flash));
+  return bytes;
+}
+
 function readBackDiffers(register: string, wanted: string, found: string): FaultError {
   return new FaultError({ kind: 'register-mismatch', register, wanted, found });
 }
@@ -42,7 +49,7 @@ async function isFrozen(flash: DataFlash): Promise<boolean> {
 export async function lockDown(flash: DataFlash, names: readonly string[]): Promise<void> {
   const sectors = dataFlashSectors(flash.part);
   const readLocks = async (): Promise<string[]> =>
-    decodeMarks(await readRegister(flash, 'lockdown')).flatMap((mark, index) =>
+    decodeMarks(await readBack(flash, 'lockdown')).flatMap((mark, index) =>
       mark === 'set' ? sectors[index].name : [],
     );
   let locked = await readLocks();
@@ -74,7 +81,7 @@ export async function freezeLockdown(flash: DataFlash): Promise<void> {
 
 export async function programSecurityRegister(flash: DataFlash, data: Uint8Array): Promise<void> {
   const readUserBytes = async (): Promise<Uint8Array> =>
-    (await readRegister(flash, 'security')).subarray(0, SECURITY_USER_BYTES);
+    (await readBack(flash, 'security')).subarray(0, SECURITY_USER_BYTES);
   const before = await readUserBytes();
   if (sameBytes(before, data)) return;
   if (before.some((byte) => byte !== 0xff)) {
