@@ -94,9 +94,9 @@
       </div>
     </div>
   {/if}
-  {#if scheme === 'ranges' || scheme === 'unknown'}
+  {#if scheme === 'ranges' || (scheme === 'unknown' && isUnsettled)}
     <RangeMap {sectors} pageSize={info.pageSize} {ticked} />
-  {:else if scheme !== 'wp-pin'}
+  {:else if scheme === 'register' || scheme === 'per-sector'}
     <SectorGrid {sectors} pageSize={info.pageSize} {ticked} ontick={tick} />
   {/if}
   <div class="muted small legend">

@@ -19,7 +19,10 @@
     Dashed wires are optional. Where /WP, /RESET or /HOLD goes neither to the Pico nor to a board, tie it to
     3V3.
   </li>
-  <li>Keep wires under 10 cm. A loose chip wants 100 nF across its supply, and 10 kΩ from /CS to 3V3.</li>
+  <li>
+    Keep wires under 10 cm. On a loose chip, put 100 nF across the supply, and pull /CS and /RESET or /HOLD up
+    to 3V3 with 10 kΩ: they float between jobs.
+  </li>
   <li>
     For a chip on a board, plug the bridge in first and clip on afterwards. Power the chip from one side only.
     GP22 can go to the board’s reset line, and holds it low during a job.

@@ -35,10 +35,14 @@
   let bus = $derived(chip.options.bus ?? 'serial');
   let wp = $derived(chip.options.wp ?? 'released');
   let reset = $derived(chip.options.reset ?? 'released');
-  let open = $state(chip.problem !== undefined);
+  let open = $state(false);
 
   const size = $derived(typed(() => (sizeText.trim() === '' ? undefined : parseBytes(sizeText))));
   const isPlain = $derived(!programmer.firmware);
+
+  $effect(() => {
+    if (chip.problem) open = true;
+  });
 
   void engine.partNames().then((names) => (parts = names));
 
