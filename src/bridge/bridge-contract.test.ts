@@ -47,7 +47,7 @@ describe.each(BRIDGES)('$name', (target) => {
     );
     await programmer.run([{ kind: 'pin', pin: 'reset', level: 'high' }]);
     await programmer.acquire('serial');
-    expect([pipe.pinsDriven, ...chip.lowPins]).toEqual([true, 'wp', 'target-reset']);
+    expect([pipe.pinsDriven, ...chip.lowPins]).toEqual([true, 'target-reset', 'wp']);
     await programmer.release();
     expect([pipe.pinsDriven, ...chip.lowPins]).toEqual([false]);
   });
@@ -75,7 +75,7 @@ describe.each(BRIDGES)('$name', (target) => {
     const { chip, programmer } = await connect(target);
     await programmer.acquire('parallel');
     await programmer.run([note([1, 2])]);
-    expect([chip.notes, ...chip.lowPins]).toEqual([[[1, 2]], 'serial']);
+    expect([chip.notes, ...chip.lowPins]).toEqual([[[1, 2]], 'target-reset', 'serial']);
     expect(chip.frames[0].clockHz).toBeLessThanOrEqual(5e6);
   });
 

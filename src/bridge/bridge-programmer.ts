@@ -8,6 +8,9 @@ import { Session } from './session.ts';
 import { MAX_U16, type SetupStep, TRANSFER_HEADER_BYTES } from './step-codec.ts';
 import { StreamRun } from './stream-runner.ts';
 
+/** Lets a board's processor leave the bus before the bridge drives it. */
+const TARGET_RESET_US = 1000;
+
 export interface Extension {
   maxPayloadBytes: number;
   windowBytes: number;
@@ -39,7 +42,12 @@ export class BridgeProgrammer extends BaseProgrammer {
 
   protected async drivePins(bus: Bus): Promise<void> {
     await this.session.open();
-    await this.runSteps([{ kind: 'bus', bus }, this.clockStep()]);
+    await this.runSteps([
+      { kind: 'pin', pin: 'target-reset', level: 'low' },
+      { kind: 'delay', us: TARGET_RESET_US },
+      { kind: 'bus', bus },
+      this.clockStep(),
+    ]);
   }
 
   protected async floatPins(): Promise<void> {

@@ -134,7 +134,7 @@ export class HostRunner {
   }
 
   private checkPin({ pin, level }: PinStep): void {
-    // Jobs always ask for target reset, since on the bridge too that wire may lead nowhere.
+    // On the bridge too, the target-reset wire may lead nowhere.
     if (level === 'released' || pin === 'target-reset') return;
     throw new LinkError(
       'unsupported',

@@ -16,7 +16,10 @@ export interface ProgrammerInfo {
 export interface Programmer {
   readonly info: ProgrammerInfo;
   nowMs(): number;
-  /** Drives the pins at the clock last set. After a link error it first gets both ends back in step. */
+  /**
+   * Holds the target board in reset, where the programmer has that pin, and then drives the bus at the clock last
+   * set. After a link error it first gets both ends back in step.
+   */
   acquire(bus: Bus): Promise<void>;
   /** Floats every pin. */
   release(): Promise<void>;

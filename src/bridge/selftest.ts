@@ -42,7 +42,6 @@ type Loopback = Pick<SelfTestReport, 'loopback' | 'bestHz' | 'failedHz'>;
 export async function selfTest(programmer: Programmer): Promise<SelfTestReport> {
   await programmer.acquire('serial');
   try {
-    await programmer.run([{ kind: 'pin', pin: 'target-reset', level: 'low' }]);
     const result = await testLoopback(programmer);
     if (programmer.info.canSetClock)
       await programmer.setClock(Math.max(result.bestHz ?? 0, SAFE_RATE_CLOCK_HZ));

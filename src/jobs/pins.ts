@@ -2,8 +2,8 @@ import type { Programmer } from '../bridge/programmer.ts';
 import { badRequest } from '../drivers/fault.ts';
 import type { Wiring } from './chip.ts';
 
-/** Lets a board's processor leave the bus, and a chip that shares its reset line recover. */
-const TARGET_RESET_US = 1000;
+/** An AT45's recovery from a low RESET, with margin for the weak pull-up. */
+const PIN_SETTLE_US = 50;
 
 const inUse = new WeakSet<Programmer>();
 
@@ -16,10 +16,9 @@ export async function takePins(
   await programmer.acquire(bus);
   if (clockHz) await programmer.setClock(clockHz);
   await programmer.run([
-    { kind: 'pin', pin: 'target-reset', level: 'low' },
     { kind: 'pin', pin: 'wp', level: wp ?? 'released' },
     { kind: 'pin', pin: 'reset', level: reset ?? 'released' },
-    { kind: 'delay', us: TARGET_RESET_US },
+    { kind: 'delay', us: PIN_SETTLE_US },
   ]);
 }
 

@@ -86,13 +86,15 @@ impl Bus {
     }
 
     pub fn float(&mut self) {
-        if self.port.take().is_some() {
-            pins::float_all();
-        }
+        self.port = None;
+        pins::float_all();
     }
 
     pub fn set_pin(&mut self, pin: ControlPin, level: Level) -> Result<(), Floating> {
-        self.port.ok_or(Floating)?;
+        // The board's processor must let go of the bus before the bridge drives it.
+        if pin != ControlPin::TargetReset {
+            self.port.ok_or(Floating)?;
+        }
         let gpio = match pin {
             ControlPin::WriteProtect => pins::WP,
             ControlPin::ResetOrHold => pins::RESET_HOLD,

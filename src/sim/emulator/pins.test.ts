@@ -1,5 +1,6 @@
 import { GPIOPinState } from 'rp2040js';
 import { expect, test } from 'vitest';
+import { openProgrammer } from '../../bridge/connect.ts';
 import { HOST_FRAME } from '../../bridge/protocol.ts';
 import { hear, say } from '../../bridge/testing/bench.ts';
 import { noise } from '../../bridge/testing/test-chip.ts';
@@ -53,6 +54,18 @@ test.each([
     seen.push(...states(bridge, CONTROL_GPIO[name]));
   }
   expect(seen).toEqual(wanted);
+});
+
+test('a job puts the target in reset a millisecond before it drives the bus', async () => {
+  const bridge = new EmulatedBridge(loadFirmware(), createChipModel('AT45DB021D'));
+  const programmer = await openProgrammer(bridge.openSerial());
+  const firstChangeNs = [CONTROL_GPIO['target-reset'], GPIO.cs].map((gpio) => {
+    const change = { atNs: NaN };
+    bridge.machine.mcu.gpio[gpio].addListener(() => void (change.atNs ||= bridge.machine.mcu.clock.nanos));
+    return change;
+  });
+  await programmer.acquire('serial');
+  expect(firstChangeNs[1].atNs - firstChangeNs[0].atNs).toBeGreaterThanOrEqual(1e6);
 });
 
 test('the target leaves reset only once the bus floats', async () => {

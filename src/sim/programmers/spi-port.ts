@@ -36,6 +36,10 @@ export class SpiPort {
     return this.bus === 'parallel' ? Math.min(this.serialHz, MAX_PARALLEL_HZ) : this.serialHz;
   }
 
+  get isDriven(): boolean {
+    return this.bus !== undefined || this.lowPins.size > 0;
+  }
+
   drive(bus: Bus): void {
     this.bus = bus;
     this.setPin('serial', bus === 'serial');

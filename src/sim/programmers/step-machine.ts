@@ -27,7 +27,8 @@ export class StepMachine {
   /** Returns the reason to halt, if the step fails. */
   *run(step: ParsedStep): Firmware<number | undefined> {
     const { port } = this;
-    if (!port.bus && !WITHOUT_PINS.has(step.kind)) return HALT.noSession;
+    const isTargetReset = step.kind === 'pin' && step.pin === 'target-reset';
+    if (!port.bus && !isTargetReset && !WITHOUT_PINS.has(step.kind)) return HALT.noSession;
     switch (step.kind) {
       case 'poll':
         return yield* this.poll(step);

@@ -22,7 +22,7 @@ export abstract class VirtualProgrammer implements SimulatedPipe {
   protected abstract main(): Firmware;
 
   get pinsDriven(): boolean {
-    return this.port.bus !== undefined;
+    return this.port.isDriven;
   }
 
   get working(): boolean {
