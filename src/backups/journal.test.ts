@@ -32,7 +32,7 @@ test('an entry outlives its tab, and can be replaced and removed', async () => {
 test('old undo points are pruned, and unfinished writes and backups never', async () => {
   const library = new BackupLibrary();
   const { id } = await library.save(sampleBackup({}, 0, new Date(2000, 0, 1)));
-  const journal = new BrowserJournal({ limits: { count: 2, bytes: 1000 } });
+  const journal = new BrowserJournal({ count: 2, bytes: 1000 });
   await journal.put(entry(1, 'unfinished', 5000));
   await journal.put(entry(2, 'set-aside'));
   for (const day of [3, 4, 5]) await journal.put(entry(day, 'done'));
@@ -44,15 +44,10 @@ test('old undo points are pruned, and unfinished writes and backups never', asyn
 });
 
 test('the latest undo point stays, however large and even if the clock went back', async () => {
-  const journal = new BrowserJournal({ limits: { count: 10, bytes: 100 } });
+  const journal = new BrowserJournal({ count: 10, bytes: 100 });
   await journal.put(entry(9, 'done'));
   await journal.put(entry(1, 'done', 500));
   expect(await ids(journal)).toEqual(['day-1']);
-});
-
-test('the demo has a journal of its own', async () => {
-  await new BrowserJournal({ simulated: true }).put(entry(1, 'unfinished'));
-  expect(await new BrowserJournal().list()).toEqual([]);
 });
 
 test('full storage leaves the old entry whole', async () => {

@@ -72,17 +72,9 @@ const compact = (image: Image): Image =>
 
 /** The write journal and its undo points, in IndexedDB. */
 export class BrowserJournal implements Journal {
-  private readonly database: Database;
-  private readonly limits: UndoLimits;
+  private readonly database = new Database('pageflip-journal');
 
-  constructor({
-    simulated = false,
-    limits = UNDO_LIMITS,
-  }: { simulated?: boolean; limits?: UndoLimits } = {}) {
-    // Apart, so that playing with the demo never prunes the undo point of a real chip.
-    this.database = new Database(simulated ? 'pageflip-journal-simulated' : 'pageflip-journal');
-    this.limits = limits;
-  }
+  constructor(private readonly limits: UndoLimits = UNDO_LIMITS) {}
 
   async put({ summary, before, after }: JournalEntry): Promise<void> {
     const json = JSON.stringify(summary);
