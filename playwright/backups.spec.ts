@@ -32,7 +32,12 @@ test('a backup keeps the dump, its registers, a name and a note, and can be foun
 }) => {
   const contents = await rig.fill();
   await rig.chip((model) => void (model.protectionRegister[2] = 0xff));
+  // Headless Chromium grants or refuses in silence.
+  await page.addInitScript(
+    () => (navigator.storage.persist = async () => !(sessionStorage.persist = 'asked')),
+  );
   await backUpAndShow(app);
+  expect(await page.evaluate(() => sessionStorage.persist)).toBe('asked');
   await app.press('Details');
   await app.field('Name').fill('Router');
   await app.field('Note').fill('From the attic');

@@ -70,6 +70,21 @@ test('running the same write again finishes it, and no other may come first', as
   await rig.expectContents(patched(old, [OFFSET, IMAGE]));
 });
 
+test('a write that is set aside can still be undone', async ({ app, page, rig }) => {
+  const old = await startWrite(app, rig);
+  await app.press('Stop');
+  await app.press('Back', app.run);
+  await rig.hurry();
+  await app.press('Set aside');
+  await app.press('Set it aside');
+  await expect(page.getByText(UNFINISHED)).toBeHidden();
+  await expectHalfWritten(rig, old);
+  await app.unfold('Flash', 'Earlier writes');
+  await app.press('Undo app.bin');
+  await expect(app.run).toContainText('Undone and verified');
+  await rig.expectContents(old);
+});
+
 test('an unfinished write is not offered to another chip', async ({ app, page, rig }) => {
   await startWrite(app, rig);
   await rig.unplug();

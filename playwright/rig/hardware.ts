@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { PassThrough, Writable } from 'node:stream';
 import type { MessagePort } from 'node:worker_threads';
+import { findPart } from '../../src/chips/parts.ts';
 import type { ChipModel, SimulatedPipe } from '../../src/sim/device.ts';
 import { EmulatedBridge, type ControlRequest } from '../../src/sim/emulator/bridge.ts';
 import { findShippedFirmware } from '../../src/sim/emulator/firmware-file.ts';
@@ -23,6 +24,8 @@ export interface ChipChoice {
   pageBytes?: number;
   /** Varies the factory id. */
   serial?: number;
+  /** Another 9Fh answer than the part's own. */
+  id?: number[];
 }
 
 export interface UsbIdentity {
@@ -33,6 +36,11 @@ export interface UsbIdentity {
   serialNumber: string;
   /** The device and configuration descriptors, end to end. */
   descriptors?: Uint8Array;
+}
+
+function createModel(choice: ChipChoice): ChipModel {
+  const part = choice.id ? { ...findPart(choice.part)!, ids: [choice.id] } : choice.part;
+  return createChipModel(part, choice);
 }
 
 class SlowablePipe extends PipeWrapper {
@@ -70,7 +78,7 @@ export class Hardware {
 
   /** Puts a blank chip in the socket, or empties it. */
   insert(choice: ChipChoice | undefined): void {
-    const chip = choice && createChipModel(choice.part, choice);
+    const chip = choice && createModel(choice);
     if (chip) this.models.push(chip);
     this.wire.inject({ kind: 'swap', chip });
   }

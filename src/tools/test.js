@@ -11,7 +11,14 @@ ensurePackages();
 if (!npm(['run', 'build'])) fail('The build failed.');
 const browser = await ensureBrowser();
 runChecks({
+  // Left to itself, Vitest would use one core of two.
   Vitest: () =>
-    tool(['vitest', 'run', '--reporter=default', '--reporter=./src/tools/testing/skip-reporter.ts']),
+    tool([
+      'vitest',
+      'run',
+      '--maxWorkers=100%',
+      '--reporter=default',
+      '--reporter=./src/tools/testing/skip-reporter.ts',
+    ]),
   Playwright: () => tool(['playwright', 'test'], { CHROMIUM: browser }),
 });
