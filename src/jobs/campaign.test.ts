@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type Outcome, runScenario } from './testing/campaign.ts';
-import { type ProgrammerKind, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
+import { type ProgrammerKind, type Scenario, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
 
 async function campaign(programmers: fc.Arbitrary<ProgrammerKind>, numRuns: number) {
   const outcomes: Outcome[] = [];
@@ -23,4 +23,70 @@ test('no fault brings a false success, a hang or a lost byte', async () => {
 test('nor does one through the emulated firmware', async () => {
   const shareOf = await campaign(fc.constant('firmware'), 12);
   expect(shareOf('not struck')).toBeLessThan(0.5);
+});
+
+// Rare runs that only a long soak finds.
+test.each<[string, Scenario]>([
+  [
+    'a worn cell under a quick snapshot',
+    {
+      part: 'AT25DF321',
+      binaryPages: false,
+      programmer: 'bridge',
+      seed: 319583017,
+      protection: 'enforced',
+      job: 'quick-write',
+      mishaps: [{ mishap: { kind: 'worn-cell' }, place: 301784130 }],
+      recovery: 'again',
+    },
+  ],
+  [
+    'WP falling while protection is set',
+    {
+      part: 'AT45DB321D',
+      binaryPages: true,
+      programmer: 'bridge',
+      seed: 826772877,
+      protection: 'marked',
+      job: 'protect',
+      mishaps: [
+        { mishap: { kind: 'wp-low' }, place: 1022827626 },
+        { mishap: { kind: 'flip', line: 'mosi', bit: 2 }, place: 1660855104 },
+      ],
+      recovery: 'again',
+    },
+  ],
+  [
+    'noise in the closing check',
+    {
+      part: 'M25P16',
+      binaryPages: false,
+      programmer: 'bridge',
+      seed: 1258514842,
+      protection: 'as-shipped',
+      job: 'quick-write',
+      mishaps: [
+        { mishap: { kind: 'clock-limit', maxHz: 9000000, line: 'miso', rate: 0.002 }, place: 532165339 },
+      ],
+      recovery: 'finish',
+    },
+  ],
+  [
+    'a brown-out while WP is low',
+    {
+      part: 'AT45DB321E',
+      binaryPages: true,
+      programmer: 'bridge',
+      seed: 1193625411,
+      protection: 'enforced',
+      job: 'write',
+      mishaps: [
+        { mishap: { kind: 'wp-low' }, place: 1094779360 },
+        { mishap: { kind: 'brown-out', forNs: 100000000 }, place: 747132802 },
+      ],
+      recovery: 'again',
+    },
+  ],
+])('the promises hold through %s', async (_, scenario) => {
+  expect(await runScenario(scenario)).not.toBe('not struck');
 });

@@ -32,6 +32,12 @@ interface Outcome {
   passedOver: Rejection[];
 }
 
+/** The wrong page that the chip itself complained of, or else the first. */
+function likeliestPage(wrong: number[], { failure, passedOver }: Outcome): number {
+  const reported = isFault(failure, 'chip-reported') ? [failure.fault] : [];
+  return [...passedOver, ...reported].find(({ page }) => wrong.includes(page))?.page ?? wrong[0];
+}
+
 /** Brings the chip to what a survey wants: run the plan, check the whole chip, and plan again for what is wrong. */
 export class Convergence {
   /** False while the chip is known to hold just what it held before. */
@@ -70,7 +76,9 @@ export class Convergence {
       plan = survey.plan(job, found, this.protection, this.side?.spares);
       // A repair can need an erase that the first plan did not, and nothing is erased without a copy.
       if (touchedPages(plan).some((page) => !survey.canProvide(page) && !found.isBlank(page))) {
-        throw new FaultError({ kind: 'collateral', pages: wrong.filter((page) => !this.touched.has(page)) });
+        const hit = wrong.filter((page) => !this.touched.has(page));
+        if (hit.length > 0) throw new FaultError({ kind: 'collateral', pages: hit });
+        throw await this.explain(wrong, outcome);
       }
     }
   }
@@ -118,7 +126,8 @@ export class Convergence {
     const doubtful = survey.wrongPages(found);
     const again = found.copy();
     await scanPages(job, doubtful, { digests: [again] });
-    const unsteady = doubtful.filter((page) => !again.agrees(page, found));
+    // Noise can spoil two reads alike, so a page is called lost only after several more.
+    const unsteady = doubtful.filter((page) => !again.agrees(page, found) || !survey.canProvide(page));
     if (unsteady.length > 0) {
       const copies = new PageCopies(geometry);
       await settleOrFail(job, unsteady, copies, key);
@@ -140,7 +149,7 @@ export class Convergence {
 
   /** Throws unless another attempt has a chance. */
   private async weigh(wrong: number[], found: PageDigests, { failure, passedOver }: Outcome): Promise<void> {
-    const { job, survey, previous, protection } = this;
+    const { job, survey, previous } = this;
     const lost = wrong.filter((page) => !survey.canProvide(page));
     if (lost.length > 0) throw new FaultError({ kind: 'collateral', pages: lost });
     // With no serial number to go by, lost contact and foreign bytes mean that this may be another chip.
@@ -152,17 +161,19 @@ export class Convergence {
       throw new FaultError({ kind: 'chip-changed', what: 'contents' });
     }
     const reported = isFault(failure, 'chip-reported') ? failure.fault : undefined;
-    const page =
-      [...passedOver, reported].find((rejection) => rejection && wrong.includes(rejection.page))?.page ??
-      wrong[0];
+    const page = likeliestPage(wrong, { failure, passedOver });
     // A page that two attempts in a row leave wrong in the same way is not noise.
     const isAlike = previous !== undefined && found.agrees(page, previous);
     const isStuck = passedOver.length > 0 || (isAlike && (failure === undefined || reported !== undefined));
     if (!isStuck && failure !== undefined) return;
-    const errorFlag = this.passOver.includes('error-flag');
-    const error = new FaultError(
-      await diagnose(job, survey, { page, pagesWrong: wrong.length, errorFlag, protection }),
-    );
+    const error = await this.explain(wrong, { failure, passedOver });
     if (isStuck || !job.trySpendRetry(error)) throw error;
+  }
+
+  private async explain(wrong: number[], outcome: Outcome): Promise<FaultError> {
+    const { job, survey, protection } = this;
+    const errorFlag = this.passOver.includes('error-flag');
+    const evidence = { page: likeliestPage(wrong, outcome), pagesWrong: wrong.length, errorFlag, protection };
+    return new FaultError(await diagnose(job, survey, evidence));
   }
 }

@@ -17,6 +17,8 @@ const SETTLE_US = 50_000;
 export class Job {
   readonly driver: Driver;
   retries = 0;
+  /** The chip stopped answering at some point, and so may have lost power. */
+  hasLostChip = false;
   private readonly startMs: number;
   private retryLimit = MOST_RETRIES;
   private slowFailures: unknown[] = [];
@@ -107,6 +109,7 @@ export class Job {
     if (this.retries >= this.retryLimit) return false;
     this.isEntered = false;
     this.retries++;
+    this.hasLostChip ||= cause instanceof FaultError && cause.fault.kind === 'chip-lost';
     this.notify(retryNotice(cause));
     if (cause instanceof FaultError) this.lowerClock();
     return true;

@@ -14,6 +14,8 @@ const BRIDGE_READ_FRAME_BYTES = 16_384;
 /** On a slow clock or link, shorter frames keep Stop prompt. */
 const FRAME_SECONDS = 0.1;
 const REREADS = 3;
+/** With more pages in dispute than this, noise may also have spoiled both passes over a page in the same bit. */
+const FEW_DISPUTES = 4;
 /** A page that once read two ways must then agree this many times over. */
 const REREAD_WITNESSES = 3;
 
@@ -112,7 +114,25 @@ export async function readTwice(
   await scanPages(job, pages, { copies, digests: [witness] }, 'reading');
   const doubtful = pages.filter((page) => !witness.matchesData(page, copies.get(page)));
   if (doubtful.length > 0) job.trySpendRetry(new FaultError({ kind: 'unsteady-read', pages: doubtful }));
-  return settlePages(job, doubtful, copies, key);
+  return settlePages(job, await widenDoubt(job, pages, doubtful, witness), copies, key);
+}
+
+/** Where two passes disagree widely, a third checks the pages on which they agreed. Returns all that are in doubt. */
+export async function widenDoubt(
+  job: Job,
+  pages: readonly number[],
+  doubtful: number[],
+  agreed: PageDigests,
+): Promise<number[]> {
+  if (doubtful.length <= FEW_DISPUTES) return doubtful;
+  const disputed = new Set(doubtful);
+  const third = new PageDigests(agreed.geometry, agreed.key);
+  await scanPages(
+    job,
+    pages.filter((page) => !disputed.has(page)),
+    { digests: [third] },
+  );
+  return pages.filter((page) => disputed.has(page) || !third.agrees(page, agreed));
 }
 
 /** Digests the pages, and again those that came out blank, since that is also how a bouncing clip reads. */

@@ -6,7 +6,7 @@ import type { Phase } from './events.ts';
 import type { Job } from './job.ts';
 import { allPages } from './pages.ts';
 import { PAGE, type Plan, planWrite } from './plan.ts';
-import { scanPages, settlePages } from './scan.ts';
+import { scanPages, settlePages, widenDoubt } from './scan.ts';
 import type { Target } from './target.ts';
 
 /** What a write knows: the chip as it was found, and as it must end up. */
@@ -57,6 +57,7 @@ export class Survey {
     await scanPages(job, pages, { copies: this.copies }, phase);
     return this.correct(
       job,
+      pages,
       pages.filter((page) => !this.before.matchesData(page, this.copies.get(page))),
     );
   }
@@ -68,6 +69,7 @@ export class Survey {
     await scanPages(job, pages, { digests: [again] }, 'checking');
     return this.correct(
       job,
+      pages,
       pages.filter((page) => !again.agrees(page, this.before)),
     );
   }
@@ -97,7 +99,8 @@ export class Survey {
     return planWrite(pages, job.driver.costs(job.clockHz));
   }
 
-  private async correct(job: Job, doubtful: number[]): Promise<number[]> {
+  private async correct(job: Job, compared: readonly number[], disputed: number[]): Promise<number[]> {
+    const doubtful = await widenDoubt(job, compared, disputed, this.before);
     const { before, copies } = this;
     const unsteady = new Set(await settlePages(job, doubtful, copies, before.key));
     const pages = [...unsteady].filter((page) => !this.isExpendable(page));

@@ -13,11 +13,17 @@ import { FaultError } from '../fault.ts';
 import { hex } from '../io.ts';
 import { definedId, readSteadyId } from '../probe.ts';
 import { placePattern } from './buffer-pattern.ts';
-import { plainCommand } from './commands.ts';
 import { makeReady, powerDown } from './control.ts';
 import type { DataFlash } from './dataflash.ts';
 import { writeCosts, writeSteps } from './pipeline.ts';
-import { isEnforced, liftProtection, readProtection, setEnforced, setProtection } from './protection.ts';
+import {
+  enableBlindly,
+  isEnforced,
+  liftProtection,
+  readProtection,
+  setEnforced,
+  setProtection,
+} from './protection.ts';
 import {
   arrayReadCommand,
   bestArrayRead,
@@ -116,8 +122,7 @@ export class DataFlashDriver implements Driver {
   }
 
   async restoreProtection([wasEnforced]: Uint8Array, wasLifted = false): Promise<void> {
-    if (wasEnforced && wasLifted)
-      await this.flash.programmer.run([plainCommand(this.flash, 'enableProtection')]);
+    if (wasEnforced && wasLifted) await enableBlindly(this.flash);
     await setEnforced(this.flash, wasEnforced === 1);
   }
 

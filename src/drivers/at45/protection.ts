@@ -36,6 +36,12 @@ export async function setEnforced(flash: DataFlash, wanted: boolean): Promise<vo
   });
 }
 
+/** While WP is low the status shows enforcement either way, so the command cannot be checked and goes out twice. */
+export async function enableBlindly(flash: DataFlash): Promise<void> {
+  const enable = plainCommand(flash, 'enableProtection');
+  await flash.programmer.run([enable, enable]);
+}
+
 /** Enforcement is volatile, so this costs the register none of its 10,000 cycles. */
 export async function liftProtection(flash: DataFlash, sectors: readonly string[]): Promise<void> {
   if (await trySetEnforced(flash, false)) return;
@@ -109,5 +115,6 @@ export async function setProtection(flash: DataFlash, names: readonly string[]):
         found: hex(found),
       });
   }
+  if (names.length > 0) await enableBlindly(flash);
   await setEnforced(flash, names.length > 0);
 }

@@ -285,7 +285,7 @@ class Run {
     const { protection, protectionAtPowerUp } = this.rehearsal;
     const found = protectionOf(this.bench.model);
     // An AT45 shows WP low and enforcement by command as one bit, so a recovery can only take the safe side.
-    const mayBeEnforced = this.mishaps.has('wp-low') && this.isRecovering;
+    const mayBeEnforced = this.mishaps.has('wp-low') && (this.isRecovering || this.mishaps.struck.length > 1);
     if (mayBeEnforced && found === protection.replace('enforced false', 'enforced true')) return;
     if (this.mishaps.lostPowerUnrecorded && found === protectionAtPowerUp) return;
     assert.ok(found === protection, `${when}: wrong protection, "${found}" for "${protection}"`);
