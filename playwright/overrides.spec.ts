@@ -19,6 +19,7 @@ test('a weak page is read unverified, and overwritten, only on request', async (
   expect(name).toBe('AT45DB021D-unverified.bin');
   expectBytes(bytes.subarray(0, 5 * PAGE), old.subarray(0, 5 * PAGE));
   await expect(app.activity).toContainText(/, unverified\.\s*No two reads agreed on page 5\./);
+  await expect(app.chipBar, 'the retries lowered the clock').not.toContainText('31.25');
 
   const image = noise(PAGE, 2);
   await app.drop('a.bin', image);
@@ -42,6 +43,9 @@ test('the bridge drives RESET and WP as chosen, and Undo asks before it overwrit
   await app.field('RESET or HOLD pin (GP21)').selectOption('Low');
   await app.press('Apply and identify');
   await expect(app.alert('No chip found')).toBeVisible();
+  // The model counts commands sent in reset as broken rules. Here they show that the pin was low.
+  const ignored = await rig.chip((model) => model.violations.splice(0).map(({ rule }) => rule));
+  expect(new Set(ignored)).toEqual(new Set(['in-reset']));
   await app.field('RESET or HOLD pin (GP21)').selectOption('High');
   await app.field('WP pin (GP20)').selectOption('Low');
   await app.press('Apply and identify');
@@ -78,7 +82,16 @@ test.describe('an AT45DB642', () => {
     await expect(app.chipBar).toContainText('parallel port');
     const [old, image] = [await rig.contents(), noise(3000, 2)];
     await app.drop('a.bin', image);
+    await expect(app.button('Write', app.preview)).toBeEnabled();
+    await rig.chip((model) => {
+      const setPin = model.setPin.bind(model);
+      model.setPin = (pin, high, nowNs) => {
+        if (pin === 'serial' && !high) Object.assign(model, { wentParallel: true });
+        setPin(pin, high, nowNs);
+      };
+    });
     await app.commit();
+    expect(await rig.chip((model) => 'wentParallel' in model)).toBe(true);
     await rig.expectContents(patched(old, [0, image]));
   });
 });

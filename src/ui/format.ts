@@ -3,6 +3,7 @@ import { formatCount as count, hexDigits } from '../image/words.ts';
 
 export { count, hexDigits };
 
+const NAMED_PAGES = 12;
 const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
 
 export function roughSize(bytes: number): string {
@@ -21,6 +22,11 @@ export function sectorsNamed(names: readonly string[]): string {
   return names.length === 0
     ? 'no sectors'
     : `${names.length === 1 ? 'sector' : 'sectors'} ${formatSectorList(names)}`;
+}
+
+export function pagesNamed(pages: readonly number[]): string {
+  const more = pages.length > NAMED_PAGES ? ` and ${pages.length - NAMED_PAGES} more` : '';
+  return `${pages.length === 1 ? 'page' : 'pages'} ${pages.slice(0, NAMED_PAGES).join(', ')}${more}`;
 }
 
 export function duration(ms: number): string {

@@ -4,6 +4,7 @@
   import Callout from '../parts/Callout.svelte';
   import Dialog from '../parts/Dialog.svelte';
   import { backups } from '../state/backups.svelte.ts';
+  import { chip } from '../state/chip.svelte.ts';
 
   let { info, check }: { info: BackupInfo; check: RestoreCheck } = $props();
   let withProtection = $state(false);
@@ -24,11 +25,17 @@
 <Dialog
   title="Restore {info.name}"
   {action}
+  ready={chip.ready}
   onsubmit={proceed}
   onclose={() => (backups.restoring = undefined)}
 >
-  {#if check.blocked}
-    <Callout tone={needsLayout ? 'warn' : 'danger'} title={check.blocked.message} />
+  {#if needsLayout}
+    <p>
+      The backup has {info.chip.pageSize}-byte pages, and this chip is set to the other page size. You choose
+      how they are laid out, and see a preview before anything is written.
+    </p>
+  {:else if check.blocked}
+    <Callout tone="danger" title={check.blocked.message} />
   {:else}
     <p>
       The backup matches its SHA-256 and fits this chip. You will see a preview before anything is written.

@@ -1,5 +1,6 @@
 <script lang="ts">
   import { duration, roughSize } from '../format.ts';
+  import { shareDone } from '../progress.ts';
   import JobBar from '../shell/JobBar.svelte';
   import StopButton from '../shell/StopButton.svelte';
   import { job, PHASE_NAMES } from '../state/job.svelte.ts';
@@ -8,22 +9,24 @@
 
   let { buffers, turn }: { buffers: number; turn?: PageEvent } = $props();
   const progress = $derived(job.progress);
+  const share = $derived(shareDone(progress));
+  const measured = $derived(share === undefined ? undefined : progress);
 </script>
 
 <div class="stack tight">
   <div class="row spread headline">
     <span>{progress ? PHASE_NAMES[progress.phase] : 'Starting'}</span>
-    <span class="muted">{Math.floor((100 * (progress?.doneBytes ?? 0)) / (progress?.totalBytes || 1))}%</span>
+    <span class="muted">{Math.floor(100 * (share ?? 0))}%</span>
   </div>
   <JobBar />
 </div>
 <dl class="facts">
   <dt>Done</dt>
-  <dd>{progress ? `${roughSize(progress.doneBytes)} of ${roughSize(progress.totalBytes)}` : '–'}</dd>
+  <dd>{measured ? `${roughSize(measured.doneBytes)} in ${duration(measured.elapsedMs)}` : '–'}</dd>
   <dt>Rate</dt>
-  <dd>{progress?.elapsedMs ? `${roughSize((1000 * progress.doneBytes) / progress.elapsedMs)}/s` : '–'}</dd>
+  <dd>{measured ? `${roughSize((1000 * measured.doneBytes) / measured.elapsedMs)}/s` : '–'}</dd>
   <dt>Time left</dt>
-  <dd>{progress ? `${duration(progress.remainingMs)} in this phase` : '–'}</dd>
+  <dd>{measured ? `${duration(measured.remainingMs)} in this phase` : '–'}</dd>
 </dl>
 {#if buffers > 0}<Buffers {buffers} active={turn?.buffer} page={turn?.firstPage} />{/if}
 <div class="row"><StopButton /></div>

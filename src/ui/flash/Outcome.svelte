@@ -66,8 +66,15 @@
       <button disabled={!chip.ready} onclick={() => run.insist?.({ unprotect: true })}>
         Unprotect and go on
       </button>
+    {:else if chip.history.unfinished.length > 0}
+      <!-- The offer is above the tabs, and on a small screen out of sight. -->
+      <button disabled={!chip.ready} onclick={() => document.getElementById('finish-write')?.focus()}>
+        Finish or roll back…
+      </button>
     {/if}
-    <button onclick={() => writing.dismiss()}>Back</button>
+    <button onclick={() => writing.dismiss()}>
+      {!run.insist && fault?.kind === 'unsteady-read' ? 'See the options' : 'Back'}
+    </button>
   </div>
 {/if}
 

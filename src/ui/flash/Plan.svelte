@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { count, duration, sectorsNamed } from '../format.ts';
+  import { count, duration, pagesNamed, sectorsNamed } from '../format.ts';
   import Callout from '../parts/Callout.svelte';
   import MessageView from '../parts/MessageView.svelte';
   import { draft } from '../state/draft.svelte.ts';
@@ -14,10 +14,15 @@
 
   let { plan, pageSize }: { plan: PlannedWrite; pageSize: number } = $props();
   let unprotect = $state(false);
+  let allowUnverified = $state(false);
 
   const facts = $derived(plan.preview);
   const verb = $derived(draft.task?.verb ?? 'Write');
   const asksFirst = $derived(facts.protectedSectors.length > 0 && !plan.blocked);
+  const unsteady = $derived(writing.unsteadyPages);
+  const coversUnsteady = $derived(
+    unsteady.every((page) => plan.marks[page] === MARK.changed || plan.marks[page] === MARK.same),
+  );
   const steps = $derived(
     [
       ...facts.erases.map((erase) => count(erase.count, `${erase.name} erase`)),
@@ -80,12 +85,24 @@
       </label>
     </Callout>
   {/if}
+  {#if unsteady.length > 0}
+    <Callout tone="warn" title="Last time, no two reads agreed on {pagesNamed(unsteady)}">
+      {#if coversUnsteady}
+        <label class="choice">
+          <input type="checkbox" bind:checked={allowUnverified} />Overwrite unsteady pages, although Undo
+          cannot bring them back exactly
+        </label>
+      {:else}
+        <p>That is outside this {verb.toLowerCase()}, which runs only if all that it keeps reads steadily.</p>
+      {/if}
+    </Callout>
+  {/if}
   <div class="row">
     <button
       class="primary"
       class:danger={verb === 'Erase'}
       disabled={job.busy || plan.blocked !== undefined || (asksFirst && !unprotect)}
-      onclick={() => writing.write(plan, unprotect)}
+      onclick={() => writing.write(plan, { unprotect, allowUnverified })}
     >
       {verb}
     </button>

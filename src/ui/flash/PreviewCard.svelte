@@ -15,7 +15,7 @@
 <section class="card stack" aria-label="Preview">
   <div class="row spread">
     <h2>Preview</h2>
-    <p class="muted small">Nothing has been written yet.</p>
+    <p class="muted small">A preview writes nothing.</p>
   </div>
   {#if !chip.info}
     <p class="muted">Connect a chip to see what this would change.</p>
@@ -23,6 +23,10 @@
     <JobLine />
   {:else if !result}
     <p class="muted">{job.busy ? 'Waiting for the running job.' : 'About to compare with the chip.'}</p>
+  {:else if !result.ok && result.problem.code === 'overlap'}
+    <Callout tone="danger" title={result.problem.message}>
+      <p>Change an offset, or remove one of them.</p>
+    </Callout>
   {:else if !result.ok}
     <MessageView message={problemMessage(result.problem)}>
       <button disabled={job.busy} onclick={() => preview.make()}>Preview again</button>

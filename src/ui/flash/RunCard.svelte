@@ -1,4 +1,5 @@
 <script lang="ts">
+  import Callout from '../parts/Callout.svelte';
   import { takeLostFocus } from '../parts/focus.ts';
   import { job } from '../state/job.svelte.ts';
   import { writing, type Run } from '../state/writing.svelte.ts';
@@ -15,8 +16,13 @@
     same: 'Already right',
     untouched: 'Left alone',
   });
+  const notices = $derived(run.notices ?? job.notices);
   const isWriting = $derived(!run.result && job.progress?.phase === 'writing');
 </script>
+
+{#snippet noticeLines()}
+  {#each notices as notice (notice)}<p>{notice}</p>{/each}
+{/snippet}
 
 <section class="card stack" aria-label="Write" {@attach takeLostFocus}>
   <div class="row spread">
@@ -37,8 +43,10 @@
     {:else}
       <LiveFacts buffers={run.buffers} turn={isWriting ? writing.turn : undefined} />
     {/if}
-    <div class="small muted">
-      {#each run.notices ?? job.notices as notice (notice)}<p>{notice}</p>{/each}
-    </div>
+    {#if run.hasWarning ?? job.hasWarning}
+      <Callout tone="warn">{@render noticeLines()}</Callout>
+    {:else}
+      <div class="small muted">{@render noticeLines()}</div>
+    {/if}
   </MapAndFacts>
 </section>

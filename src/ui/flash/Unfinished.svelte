@@ -12,6 +12,8 @@
 
   async function setAside(): Promise<void> {
     const { id } = entry;
+    // Its result would still offer to finish it.
+    writing.dismiss();
     await chip.change('Setting the write aside', async () => {
       await engine.recoverWrite(id, 'set-aside', {});
       return { tone: 'info', title: 'The unfinished write was set aside.' };
@@ -25,7 +27,12 @@
     new contents are saved.
   </p>
   <div class="row">
-    <button class="primary" disabled={!chip.ready} onclick={() => writing.recover(entry, 'finish')}>
+    <button
+      id="finish-write"
+      class="primary"
+      disabled={!chip.ready}
+      onclick={() => writing.recover(entry, 'finish')}
+    >
       Finish the write
     </button>
     <button disabled={!chip.ready} onclick={() => writing.recover(entry, 'roll-back')}>Roll back</button>

@@ -27,7 +27,7 @@
       <Callout
         title={inspector[stale]?.chip === chip.identity
           ? 'The chip may have changed since it was read.'
-          : 'These bytes were read from a chip that is no longer connected.'}
+          : `What is ${stale} was read from a ${inspector[stale]?.isSimulatedChip ? 'simulated ' : ''}chip that is no longer connected.`}
       >
         <div>
           <button disabled={!chip.ready} onclick={() => inspector.open(stale, CHIP_SOURCE)}>

@@ -25,9 +25,16 @@
       };
     const { size, pageCount, clockHz, evidence } = chip.info;
     const clock = chip.options.bus === 'parallel' ? 'parallel port' : clockHz && megahertz(clockHz);
+    const { wp = 'released' } = chip.options;
     return {
       title: chipTitle(chip.info),
-      facts: [count(size, 'byte'), count(pageCount, 'page'), clock, EVIDENCE[evidence]],
+      facts: [
+        count(size, 'byte'),
+        count(pageCount, 'page'),
+        clock,
+        wp !== 'released' && `WP driven ${wp}`,
+        EVIDENCE[evidence],
+      ],
     };
   });
 

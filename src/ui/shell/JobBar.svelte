@@ -1,6 +1,6 @@
 <script lang="ts">
+  import { shareDone } from '../progress.ts';
   import { job } from '../state/job.svelte.ts';
 </script>
 
-<progress aria-label="Progress" max={job.progress?.totalBytes || 1} value={job.progress?.doneBytes ?? 0}
-></progress>
+<progress aria-label="Progress" value={shareDone(job.progress) ?? 0}></progress>

@@ -1,5 +1,6 @@
 <script lang="ts">
   import { duration } from '../format.ts';
+  import { shareDone } from '../progress.ts';
   import { job, PHASE_NAMES } from '../state/job.svelte.ts';
   import JobBar from './JobBar.svelte';
   import StopButton from './StopButton.svelte';
@@ -9,7 +10,7 @@
   <div class="stack tight">
     <div class="row spread small">
       <strong class="user-text">{job.title}</strong>
-      {#if job.progress}<span class="muted">
+      {#if job.progress && shareDone(job.progress)}<span class="muted">
           {PHASE_NAMES[job.progress.phase]}, {duration(job.progress.remainingMs)} left
         </span>{/if}
     </div>

@@ -5,6 +5,7 @@ import { chipTitle, dateAndTime } from '../format.ts';
 import type { ExportOptions } from '../worker/export.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { HeldDump } from '../worker/store.ts';
+import { chip } from './chip.svelte.ts';
 import { deliver } from './deliver.ts';
 import { draft } from './draft.svelte.ts';
 import { engine, settle } from './engine.ts';
@@ -21,6 +22,8 @@ class Backups {
   restoring = $state.raw<{ info: BackupInfo; check: RestoreCheck }>();
 
   start(): void {
+    // A replug can bring another chip while the dialog is open, and the check was of the one before.
+    chip.onIdentified(() => (this.restoring = undefined));
     onLibraryChange(() => void this.reload());
     void this.reload();
   }
@@ -40,7 +43,7 @@ class Backups {
       await this.reload();
       if (!saved) return undefined;
       const action = { label: 'Download a copy', run: () => void this.download(info) };
-      return { tone: job.notices.length > 0 ? 'warn' : 'good', title: 'Backup saved and verified.', action };
+      return { tone: 'good', title: 'Backup saved and verified.', action };
     });
   }
 
@@ -99,8 +102,8 @@ class Backups {
     );
   }
 
-  restore({ id, name, chip, createdAt }: BackupInfo, protectAfter?: string[]): void {
-    const detail = `Backup of ${chipTitle(chip)}, made ${dateAndTime(createdAt)}`;
+  restore({ id, name, chip: savedChip, createdAt }: BackupInfo, protectAfter?: string[]): void {
+    const detail = `Backup of ${chipTitle(savedChip)}, made ${dateAndTime(createdAt)}`;
     draft.start({ title: name, detail, verb: 'Restore', request: { kind: 'backup', id }, protectAfter });
   }
 

@@ -2,7 +2,7 @@ import { chipTitle } from '../format.ts';
 import type { ChipState, History } from '../worker/chip.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { ChipOptions, Identified } from '../worker/session.ts';
-import { engine, settle } from './engine.ts';
+import { engine, onJobEvent, settle } from './engine.ts';
 import { job } from './job.svelte.ts';
 import { log } from './log.svelte.ts';
 import { logProblem, messages, type Action, type Message } from './messages.svelte.ts';
@@ -19,6 +19,14 @@ class Chip {
   options = $state.raw<ChipOptions>({});
   /** Counts everything that may have changed the chip, which makes a preview out of date. */
   revision = $state(0);
+  private readonly identifiedListeners: (() => void)[] = [];
+
+  constructor() {
+    onJobEvent((event) => {
+      if (this.info && event.event === 'notice' && event.notice.kind === 'clock-lowered')
+        this.info = { ...this.info, clockHz: event.notice.hz };
+    });
+  }
 
   /** Tells this chip from another, as far as that can be done. What was checked against one holds for no other. */
   get identity(): string | undefined {
@@ -28,6 +36,11 @@ class Chip {
 
   get ready(): boolean {
     return this.info !== undefined && !job.busy;
+  }
+
+  /** For whatever must not be left standing beside a chip that it may not be about. */
+  onIdentified(listener: () => void): void {
+    this.identifiedListeners.push(listener);
   }
 
   forget(): void {
@@ -44,6 +57,7 @@ class Chip {
       log.add(`Found ${chipTitle(info)}, id ${info.id || 'none'}`);
       await this.reread();
       [this.info, this.problem] = [info, undefined];
+      for (const listener of this.identifiedListeners) listener();
     });
     if (!result.ok) {
       this.forget();

@@ -19,6 +19,7 @@ export interface Document extends Opened, Labelled {
   /** The chip that was connected when it was opened, and its revision then. */
   chip?: string;
   revision: number;
+  isSimulatedChip: boolean;
 }
 
 const PLAIN_PAGE_BYTES = 256;
@@ -69,7 +70,8 @@ class Inspector {
     if (!opened) return false;
     const isReread =
       this[side]?.source.kind === 'chip' && source.kind === 'chip' && this.cursor < opened.size;
-    this[side] = { ...opened, source, label, chip: chip.identity, revision: chip.revision };
+    const isSimulatedChip = source.kind === 'chip' && chip.info?.simulated === true;
+    this[side] = { ...opened, source, label, chip: chip.identity, revision: chip.revision, isSimulatedChip };
     if (side === 'shown' && !isReread) this.select(opened.start);
     await this.changed();
     return true;

@@ -1,4 +1,4 @@
-import type { Progress } from '../../jobs/index.ts';
+import type { Notice, Progress } from '../../jobs/index.ts';
 import { count, duration } from '../format.ts';
 import type { Problem } from '../worker/problem.ts';
 import { engine, onJobEvent, settle, type Result } from './engine.ts';
@@ -15,6 +15,8 @@ export const PHASE_NAMES: Record<Progress['phase'], string> = {
 };
 
 const LOG_INTERVAL_MS = 5000;
+/** These only tell what the user asked for. Any other notice is a warning. */
+const ROUTINE_NOTICES: Notice['kind'][] = ['protection-lifted', 'protection-restored', 'resumed'];
 const BUSY: Problem = { code: 'job-running', message: 'Another job is still running.' };
 
 /** The one job that may have the chip at a time. */
@@ -22,6 +24,7 @@ class Job {
   title = $state<string>();
   progress = $state.raw<Progress>();
   notices = $state.raw<string[]>([]);
+  hasWarning = $state(false);
   stopping = $state(false);
   /** Resolves when no job is running. */
   idle: Promise<unknown> = Promise.resolve();
@@ -29,7 +32,7 @@ class Job {
 
   constructor() {
     onJobEvent((event) =>
-      event.event === 'progress' ? this.advance(event.progress) : this.notice(event.text),
+      event.event === 'progress' ? this.advance(event.progress) : this.notice(event.notice.kind, event.text),
     );
   }
 
@@ -41,6 +44,7 @@ class Job {
   async run<Value>(title: string, work: () => Promise<Value>): Promise<Result<Value>> {
     if (this.busy) return { ok: false, problem: BUSY };
     [this.title, this.progress, this.notices, this.stopping] = [title, undefined, [], false];
+    this.hasWarning = false;
     log.add(title);
     const startedMs = performance.now();
     const finished = settle(work).then((result) => {
@@ -63,9 +67,14 @@ class Job {
     const result = await this.run(title, work);
     if (!result.ok)
       messages.current = { ...problemMessage(result.problem), action: remedy?.(result.problem) };
-    else if (result.value)
-      messages.show({ ...result.value, details: [...(result.value.details ?? []), ...this.notices] });
-    else this.showNotices();
+    else if (result.value) {
+      const { tone, details = [] } = result.value;
+      messages.show({
+        ...result.value,
+        tone: this.hasWarning ? 'warn' : tone,
+        details: [...details, ...this.notices],
+      });
+    } else this.showNotices();
     return result.ok;
   }
 
@@ -92,7 +101,8 @@ class Job {
     if (this.stopping) void engine.stop();
   }
 
-  private notice(text: string): void {
+  private notice(kind: Notice['kind'], text: string): void {
+    this.hasWarning ||= !ROUTINE_NOTICES.includes(kind);
     log.add(text, 'warning');
     if (!this.notices.includes(text)) this.notices = [...this.notices, text];
   }

@@ -2,9 +2,9 @@ import type { WriteResult } from '../../jobs/index.ts';
 import type { JournalSummary } from '../../jobs/journal.ts';
 import { MARK } from '../flash/page-marks.ts';
 import type { PageEvent } from '../worker/runner.ts';
-import type { Insistence, PlannedWrite } from '../worker/writes.ts';
+import type { Consent, Insistence, PlannedWrite } from '../worker/writes.ts';
 import { chip } from './chip.svelte.ts';
-import { draft } from './draft.svelte.ts';
+import { draft, type Task } from './draft.svelte.ts';
 import { engine, onJobEvent, type Result } from './engine.ts';
 import { job } from './job.svelte.ts';
 import { link } from './link.svelte.ts';
@@ -21,11 +21,14 @@ export interface Run {
   pageSize: number;
   buffers: number;
   simulated: boolean;
+  /** The identity of the chip that it ran on. */
+  chip?: string;
   usedFiles?: boolean;
   /** Runs it again, past a refusal that the user can overrule. */
   insist?(insistence: Insistence): void;
   result?: Result<WriteResult | undefined>;
   notices?: string[];
+  hasWarning?: boolean;
 }
 
 /** The buffers really swap hundreds of times a second. Shown like that, they would only flicker. */
@@ -44,10 +47,19 @@ class Writing {
   activePage = $state<number>();
   /** A recent page and the buffer that it came from. */
   turn = $state.raw<PageEvent>();
+  /** Pages whose old contents a write to this chip could not save. */
+  unsteadyPages = $state.raw<number[]>([]);
+  /** The last write of the draft, if it failed. */
+  private interrupted?: { entryLabel: string; request: string; marks: Uint8Array };
   private turnShownAtMs = 0;
 
   constructor() {
     draft.onStart = () => this.dismiss();
+    chip.onIdentified(() => {
+      this.unsteadyPages = [];
+      // Two chips with no factory id look alike, so a success never outlasts an identification.
+      if (this.current?.result?.ok || this.current?.chip !== chip.identity) this.dismiss();
+    });
     onJobEvent((event) => {
       if (event.event === 'progress' && this.running) this.mark(event.touched);
     });
@@ -57,24 +69,19 @@ class Writing {
     return this.current !== undefined && !this.current.result;
   }
 
-  async write({ marks }: PlannedWrite, unprotect: boolean): Promise<void> {
+  async write({ marks }: PlannedWrite, consent: Consent): Promise<void> {
     const { task, label } = draft;
     const verb = task?.verb ?? 'Write';
+    const entryLabel = verb === 'Erase' ? `Erase of ${label}` : label;
+    const request = JSON.stringify(draft.request);
+    if (!task) draft.spent = false;
     const written = await this.run(
       { title: `${DOING[verb]} ${label}`, label, success: SUCCESS[verb], usedFiles: !task },
       marks,
-      () => engine.runPlan({ label: verb === 'Erase' ? `Erase of ${label}` : label, unprotect }),
+      () => engine.runPlan({ label: entryLabel, ...consent }),
     );
-    if (!task) draft.spent = written;
-    if (!written || !task) return;
-    draft.dropTask();
-    task.onWritten?.();
-    const { protectAfter } = task;
-    if (!protectAfter) return;
-    await chip.change('Restoring protection', async () => {
-      await engine.protect(protectAfter);
-      return { tone: 'good', title: 'Protection restored and read back.' };
-    });
+    if (written) await this.complete(task);
+    else this.interrupted = { entryLabel, request, marks: this.marks };
   }
 
   undo({ id, label }: Pick<JournalSummary, 'id' | 'label'>, insistence: Insistence = {}): void {
@@ -86,19 +93,48 @@ class Writing {
     );
   }
 
-  recover(entry: JournalSummary, how: 'finish' | 'roll-back', insistence: Insistence = {}): void {
+  async recover(
+    entry: JournalSummary,
+    how: 'finish' | 'roll-back',
+    insistence: Insistence = {},
+  ): Promise<void> {
     const [doing, done] = how === 'finish' ? ['Finishing', 'Finished'] : ['Rolling back', 'Rolled back'];
-    const insist = (more: Insistence): void => this.recover(entry, how, { ...insistence, ...more });
-    void this.run(
-      { title: `${doing} ${entry.label}`, label: entry.label, success: `${done} and verified`, insist },
-      undefined,
+    const insist = (more: Insistence): void => void this.recover(entry, how, { ...insistence, ...more });
+    const { interrupted } = this;
+    const { task } = draft;
+    const finishesDraft =
+      how === 'finish' &&
+      interrupted?.entryLabel === entry.label &&
+      interrupted.request === JSON.stringify(draft.request);
+    const words = { title: `${doing} ${entry.label}`, label: entry.label, success: `${done} and verified` };
+    const written = await this.run(
+      { ...words, insist, usedFiles: finishesDraft && !task },
+      finishesDraft ? interrupted.marks : undefined,
       () => engine.recoverWrite(entry.id, how, insistence),
     );
+    if (written && finishesDraft) await this.complete(task);
   }
 
   /** Clears a result. A running job stays. */
   dismiss(): void {
     if (!this.running) this.current = undefined;
+  }
+
+  /** What follows once the draft is on the chip, whether in one go or finished later. */
+  private async complete(task: Task | undefined): Promise<void> {
+    this.interrupted = undefined;
+    if (!task) {
+      draft.spent = true;
+      return;
+    }
+    draft.dropTask();
+    task.onWritten?.();
+    const { protectAfter } = task;
+    if (!protectAfter) return;
+    await chip.change('Restoring protection', async () => {
+      await engine.protect(protectAfter);
+      return { tone: 'good', title: 'Protection restored and read back.' };
+    });
   }
 
   private async run(
@@ -108,12 +144,14 @@ class Writing {
   ): Promise<boolean> {
     if (!chip.info || job.busy) return false;
     const { pageSize, pageCount, buffers } = chip.info;
-    const run = { ...words, pageSize, buffers, simulated: link.simulated };
+    const run = { ...words, pageSize, buffers, simulated: link.simulated, chip: chip.identity };
     [this.current, this.activePage, this.turn, messages.current] = [run, undefined, undefined, undefined];
     this.marks = marks?.slice() ?? new Uint8Array(pageCount);
     tabs.open('flash');
     const result = await job.run(run.title, () => chip.changing(work));
-    this.current = { ...run, result, notices: job.notices };
+    this.current = { ...run, result, notices: job.notices, hasWarning: job.hasWarning };
+    const fault = result.ok ? undefined : result.problem.fault;
+    this.unsteadyPages = fault?.kind === 'unsteady-read' ? fault.pages : [];
     if (result.ok) {
       // A page that is meant to stay blank is finished by its erase.
       this.marks = this.marks.map((mark) => (mark > MARK.written ? MARK.written : mark));
@@ -122,7 +160,7 @@ class Writing {
     if (tabs.current !== 'flash') {
       const action = { label: 'Show', run: () => this.show() };
       messages.current = result.ok
-        ? { tone: 'good', title: `${run.success}.`, action }
+        ? { tone: job.hasWarning ? 'warn' : 'good', title: `${run.success}.`, details: job.notices, action }
         : { tone: 'danger', title: result.problem.message, action };
     }
     return result.ok;

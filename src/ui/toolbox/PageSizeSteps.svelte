@@ -6,7 +6,7 @@
   import { pageSizeSwitch } from '../state/page-size.svelte.ts';
 
   const { current, arrived } = $derived(pageSizeSwitch);
-  const dismiss = (): void => (pageSizeSwitch.current = undefined);
+  const dismiss = (): void => pageSizeSwitch.dismiss();
   const inView = (element: HTMLElement): void => element.scrollIntoView({ block: 'center' });
 </script>
 

@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { ChipInfo } from '../../jobs/index.ts';
-  import { address, addressRange, count } from '../format.ts';
+  import { address, addressRange, count, pagesNamed } from '../format.ts';
   import ExportDialog from '../parts/ExportDialog.svelte';
   import Section from '../parts/Section.svelte';
   import { chip } from '../state/chip.svelte.ts';
@@ -22,13 +22,27 @@
     range.length === info.size ? 'the whole chip' : addressRange(range.offset, range.offset + range.length),
   );
 
-  async function read(options: ExportOptions): Promise<void> {
+  function read(options: ExportOptions): void {
     const [wanted, what] = [range, name];
-    await job.report(`Reading ${what}`, async () => {
-      const { file, warning } = await engine.readRange(wanted, options);
-      deliver({ file });
-      return { tone: warning ? 'warn' : 'good', title: `Read and verified ${what}.`, details: [warning] };
-    });
+    const attempt = (allowUnverified: boolean): void =>
+      void job.report(
+        `Reading ${what}`,
+        async () => {
+          const { file, warning, unsteadyPages } = await engine.readRange(wanted, options, allowUnverified);
+          deliver({ file });
+          if (unsteadyPages.length === 0)
+            return {
+              tone: warning ? 'warn' : 'good',
+              title: `Read and verified ${what}.`,
+              details: [warning],
+            };
+          const details = [`No two reads agreed on ${pagesNamed(unsteadyPages)}.`, warning];
+          return { tone: 'warn', title: `Read ${what}, unverified.`, details };
+        },
+        ({ code }) =>
+          code === 'unsteady-read' ? { label: 'Read it unverified', run: () => attempt(true) } : undefined,
+      );
+    attempt(false);
   }
 
   async function checkBlank(): Promise<void> {

@@ -19,10 +19,10 @@ export interface History {
   undoPoints: JournalSummary[];
 }
 
-function dumpName(offset: number, extension: string): string {
+function dumpName(offset: number, extension: string, verified = true): string {
   const from = offset === 0 ? '' : `-from-0x${offset.toString(16)}`;
   return downloadName(
-    `${currentChip().info.part}${from}${currentSession().demo ? '-simulated' : ''}`,
+    `${currentChip().info.part}${from}${verified ? '' : '-unverified'}${currentSession().demo ? '-simulated' : ''}`,
     extension,
   );
 }
@@ -42,15 +42,24 @@ export function readHistory(): Promise<History> {
   }));
 }
 
-export function readRange(range: ByteRange, format: ExportOptions): Promise<Exported> {
+export function readRange(
+  range: ByteRange,
+  format: ExportOptions,
+  allowUnverified: boolean,
+): Promise<Exported & { unsteadyPages: number[] }> {
   return chipJob(async (chip, options) => {
-    const { offset, data } = await jobs.read(chip, { ...range, ...options });
-    if (format.format === 'binary' && format.strip && offset % chip.info.pageSize !== 0) {
+    if (format.format === 'binary' && format.strip && (range.offset ?? 0) % chip.info.pageSize !== 0) {
       throw new Refusal({ code: 'bad-option', message: 'Stripping needs an offset at the start of a page.' });
     }
+    const { offset, data, verified, unsteadyPages } = await jobs.read(chip, {
+      ...range,
+      ...options,
+      allowUnverified,
+    });
     // A binary holds the range alone; the text formats keep its address.
     const image = imageOf(data, format.format === 'binary' ? 0 : offset);
-    return exportAs(image, chip.info.pageSize, format, (extension) => dumpName(offset, extension));
+    const nameFor = (extension: string): string => dumpName(offset, extension, verified);
+    return { ...exportAs(image, chip.info.pageSize, format, nameFor), unsteadyPages };
   });
 }
 

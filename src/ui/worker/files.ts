@@ -1,5 +1,6 @@
 import { isBackupFile } from '../../backups/index.ts';
 import { checkFileSize, describeImage, FORMAT_NAMES, parseFile, type ImageFile } from '../../image/index.ts';
+import { count } from '../format.ts';
 import { Refusal } from './problem.ts';
 import { currentSession } from './session.ts';
 
@@ -19,7 +20,9 @@ export function keepFile(name: string, bytes: Uint8Array, format?: 'binary'): Fi
   const file = parseFile(name, bytes, format);
   const { candidates } = file;
   files.set(++lastId, file);
-  const contents = candidates.length > 1 ? 'more than one image' : describeImage(candidates[0].image);
+  // A binary has no addresses of its own, and naming some would contradict the offset beside it.
+  const size = file.format === 'binary' ? count(bytes.length, 'byte') : describeImage(candidates[0].image);
+  const contents = candidates.length > 1 ? 'more than one image' : size;
   const picks = candidates.flatMap(({ problem }, index) => (problem ? [] : [index + 1]));
   return { id: lastId, name, description: `${FORMAT_NAMES[file.format]}, ${contents}`, picks };
 }

@@ -87,14 +87,19 @@ export function checkBackupRestore(id: string): Promise<RestoreCheck> {
   return chipJob(async (chip, options) => {
     const { info } = await loadBackup(id);
     const { protection } = await inspect(chip, options);
-    return checkRestore(info, chip.info, { protection, simulated: currentSession().demo !== undefined });
+    const now = { protection, simulated: currentSession().demo !== undefined };
+    const check = checkRestore(info, chip.info, now);
+    if (check.blocked?.kind !== 'other-page-size') return check;
+    // The page goes on from here with a layout, so all other warnings still apply.
+    const { warnings } = checkRestore(info, { ...chip.info, pageSize: info.chip.pageSize }, now);
+    return { ...check, warnings };
   });
 }
 
 /** For a backup in the other page mode, which needs a layout chosen like any file. */
 export async function openBackupAsFile(id: string): Promise<FileSummary> {
   const { info, data } = await loadBackup(id);
-  return keepFile(backupFileName(info, 'bin'), data, 'binary');
+  return { ...keepFile(backupFileName(info, 'bin'), data, 'binary'), isSample: info.simulated };
 }
 
 export function clearUndoPoints(): Promise<void> {

@@ -12,9 +12,14 @@ export class Refusal extends Error {
   }
 }
 
+/** Names the ways on that the page has. */
+const UNSTEADY_ADVICE =
+  'Reseat the clip and check the power. If the cells are weak, Back up can still keep an unverified dump, and a write or an erase that covers those pages whole can replace them.';
+
 export function toProblem(error: unknown): Problem {
   if (error instanceof Refusal) return error.problem;
   if (error instanceof StorageError) return { code: `storage-${error.problem}`, message: error.message };
   if (error instanceof ImageError) return { code: error.problem.code, message: error.message };
-  return explainError(error);
+  const problem = explainError(error);
+  return problem.code === 'unsteady-read' ? { ...problem, advice: UNSTEADY_ADVICE } : problem;
 }

@@ -4,7 +4,7 @@ export type PageEvent = NonNullable<Progress['last']>;
 
 export type JobEvent =
   | { event: 'progress'; progress: Progress; touched: PageEvent[] }
-  | { event: 'notice'; kind: Notice['kind']; text: string };
+  | { event: 'notice'; notice: Notice; text: string };
 
 const REPORT_INTERVAL_MS = 80;
 
@@ -46,7 +46,7 @@ export function runJob<Result>(work: (options: JobOptions) => Promise<Result>): 
       return await work({
         signal: controller.signal,
         onProgress: progress.add,
-        onNotice: (notice) => send({ event: 'notice', kind: notice.kind, text: describeNotice(notice) }),
+        onNotice: (notice) => send({ event: 'notice', notice, text: describeNotice(notice) }),
       });
     } finally {
       progress.flush();

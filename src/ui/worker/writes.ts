@@ -19,6 +19,7 @@ import {
   type ChipInfo,
   type PreparedWrite,
   type Preview,
+  type WriteOptions,
   type WriteResult,
 } from '../../jobs/index.ts';
 import { MARK } from '../flash/page-marks.ts';
@@ -95,7 +96,10 @@ export function planWrite(request: WriteRequest): Promise<Plan> {
   });
 }
 
-export function runPlan(choices: { label: string; unprotect: boolean }): Promise<WriteResult> {
+/** What the user has allowed a write to do. */
+export type Consent = Pick<WriteOptions, 'unprotect' | 'allowUnverified'>;
+
+export function runPlan(choices: Consent & { label: string }): Promise<WriteResult> {
   return chipJob((chip, options) => {
     const { prepared } = lastPlan();
     planned = undefined;
@@ -111,9 +115,8 @@ export function verifyPlan(): Promise<void> {
   });
 }
 
-export interface Insistence {
+export interface Insistence extends Consent {
   force?: boolean;
-  unprotect?: boolean;
 }
 
 export function undoWrite(id: string, insistence: Insistence): Promise<WriteResult> {

@@ -1,3 +1,4 @@
+import { PROGRAMS } from './app.ts';
 import { noise } from './bytes.ts';
 import { expect, pageTest, test } from './fixtures.ts';
 
@@ -23,6 +24,41 @@ test('a result or a restore check is not left standing beside another chip', asy
   await app.press('Restore');
   await expect(app.dialog).toContainText('factory id is not the one that was backed up');
   await expect(app.button('Choose a page layout')).toBeEnabled();
+});
+
+test('a restore that is finished later restores protection too, and a verdict goes with its offset', async ({
+  app,
+  page,
+  rig,
+}) => {
+  const contents = await rig.fill();
+  await rig.chip((model) => void (model.protectionRegister[2] = 0xff));
+  await app.open();
+  await app.backUp();
+  await rig.swapChip({ part: 'AT45DB021D', serial: 7 });
+  await app.press('Identify again');
+  await app.tab('Backups');
+  await app.press('Restore');
+  await app.dialog.getByLabel('Also restore protection').check();
+  await app.press('Preview the restore');
+  await Promise.all([rig.slowDownAt({ opcodes: PROGRAMS, frame: 20 }), app.press('Restore', app.preview)]);
+  await app.press('Stop');
+  await app.press('Finish or roll back…');
+  await rig.hurry();
+  await page.keyboard.press('Enter');
+  await expect(app.activity).toContainText('Protection restored and read back.');
+  expect(await rig.chip((model) => model.protectionRegister[2])).toBe(0xff);
+  await rig.expectContents(contents);
+
+  await app.drop('a.bin', contents.subarray(0, 100));
+  await expect(page.getByRole('group', { name: 'a.bin' })).not.toContainText('0x0000');
+  await app.press('Verify only');
+  await expect(app.activity).toContainText('The chip matches a.bin.');
+  await app.setOffset('a.bin', 1);
+  await expect(app.preview).toContainText('1 page will change');
+  await expect(app.activity).not.toContainText('matches');
+  await app.drop('b.bin', noise(100, 2));
+  await expect(app.alert('overlap')).toContainText('Change an offset');
 });
 
 pageTest('what came from a simulated chip goes with it, or says so', async ({ app, page }) => {
