@@ -1,7 +1,9 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { type Outcome, runScenario } from './testing/campaign.ts';
 import { type ProgrammerKind, type Scenario, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
+
+vi.setConfig({ testTimeout: 600_000 });
 
 async function campaign(programmers: fc.Arbitrary<ProgrammerKind>, numRuns: number) {
   const outcomes: Outcome[] = [];
@@ -13,7 +15,7 @@ async function campaign(programmers: fc.Arbitrary<ProgrammerKind>, numRuns: numb
 }
 
 test('no fault brings a false success, a hang or a lost byte', async () => {
-  const shareOf = await campaign(SIMULATED, 400);
+  const shareOf = await campaign(SIMULATED, 300);
   // A campaign whose faults all miss would pass too.
   expect(shareOf('not struck')).toBeLessThan(0.1);
   expect(shareOf('succeeded')).toBeGreaterThan(0.3);

@@ -35,7 +35,7 @@ export class HostProcess extends PipeWrapper {
     const sent = bytes.subarray(0, this.bytesToLive);
     this.bytesToLive -= sent.length;
     await super.write(sent);
-    this.isDead = sent.length < bytes.length;
+    this.isDead ||= sent.length < bytes.length;
   }
 
   override async read(timeoutMs: number): Promise<Uint8Array> {

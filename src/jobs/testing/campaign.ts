@@ -83,7 +83,8 @@ class Run {
     const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
     if (!error && !session.host.isDead) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
-      this.expectChip(this.wanted, 'false success');
+      this.expectChip(this.wanted, 'false success', session);
+      if (bench.unfinished.length > 0) return this.recover();
       return mishaps.struck.length > 0 ? 'succeeded' : 'not struck';
     }
     assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
@@ -165,6 +166,7 @@ class Run {
     const aftermath = aftermathOf(error);
     if (aftermath?.journalId)
       assert.ok(bench.disk.has(aftermath.journalId), 'the journal entry named is not there');
+    else if (aftermath?.done === 'write-verified') this.expectBytes(this.wanted, 'said to be written');
     else if (aftermath) this.expectBytes(this.before, 'said to be untouched');
     if (aftermath?.protection === 'as-found') this.expectProtection('said to be as found');
     if (mishaps.struck.length > 1) return;
@@ -229,7 +231,7 @@ class Run {
       const [entry] = await unfinishedJobs(chip);
       assert.equal(entry !== undefined, bench.unfinished.length > 0, 'the unfinished job is not offered');
       if (action === 'again') await work.run(chip, options, session);
-      else if (entry) await recover(chip, entry.id, action, options);
+      else if (entry) await recover(chip, entry.id, action, { ...options, unprotect: true });
     };
     const goal = action === 'roll-back' ? this.before : this.wanted;
     this.story.push(`recovery: ${action}`);
@@ -237,7 +239,7 @@ class Run {
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
       if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
-      if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery');
+      if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery', session);
     }
 
     bench.model.violations.length = 0;
@@ -249,7 +251,7 @@ class Run {
       const [{ summary }] = bench.unfinished;
       const direction = action === 'roll-back' ? action : 'finish';
       ({ error } = await this.attempt(
-        (chip, options) => recover(chip, summary.id, direction, { ...options, force: true }),
+        (chip, options) => recover(chip, summary.id, direction, { ...options, unprotect: true, force: true }),
         [],
       ));
     }
@@ -266,9 +268,11 @@ class Run {
     return wasUnfinished ? 'failed, then recovered' : 'failed, chip untouched';
   }
 
-  private expectChip(contents: Uint8Array, when: string): void {
+  private expectChip(contents: Uint8Array, when: string, session?: Session): void {
     this.expectBytes(contents, when);
     this.expectProtection(when);
+    // A job that cannot close its entry says so.
+    if (session?.notices.some(({ kind }) => kind === 'undo-not-saved')) return;
     assert.equal(this.bench.unfinished.length, 0, `${when}: the journal entry is still open`);
   }
 
