@@ -65,7 +65,7 @@ function protectedWords({ sectors, by }: Extract<Fault, { kind: 'protected' }>):
     return [`Lockdown is in the way: ${named} can never be changed.`, 'Leave that range out of the write.'];
   if (by === 'wp-pin') {
     return [
-      `The WP pin is low, which holds the protection of ${named}.`,
+      `The WP pin is low, which holds the protection of ${sectors.length > 0 ? named : 'the chip'}.`,
       'Release WP on the board, or drive it high from the bridge.',
     ];
   }

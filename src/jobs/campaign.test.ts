@@ -89,6 +89,22 @@ test.each<[string, Scenario]>([
       recovery: 'again',
     },
   ],
+  [
+    'a flipped bit that locks the status register while WP is low',
+    {
+      part: 'MX25L1605',
+      binaryPages: false,
+      programmer: 'picoprog',
+      seed: 755014599,
+      protection: 'marked',
+      job: 'write',
+      mishaps: [
+        { mishap: { kind: 'flip', line: 'mosi', bit: 7 }, place: 334675971 },
+        { mishap: { kind: 'wp-low' }, place: 901933871 },
+      ],
+      recovery: 'roll-back',
+    },
+  ],
 ])('the promises hold through %s', async (_, scenario) => {
   expect(await runScenario(scenario)).not.toBe('not struck');
 });

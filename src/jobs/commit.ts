@@ -163,7 +163,7 @@ export async function commit(
     job.throwIfStopped();
     const entry = recovery
       ? await reopenEntry(job, prepared, recovery, { plan, protection, unprotect: options.unprotect })
-      : await openEntry(job, prepared, plan, options.label);
+      : await openEntry(job, prepared, { plan, protection }, options.label);
     await writeUnderEntry(job, prepared, plan, protection, entry);
     const isRollBack = recovery?.direction === 'roll-back';
     // With no factory id, the chip that the entry was made for may be another, and still need it.

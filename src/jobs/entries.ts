@@ -2,8 +2,8 @@
 import { DIGEST_BYTES } from '../bridge/steps.ts';
 import type { Geometry } from '../chips/geometry.ts';
 import type { Protection } from '../chips/protection.ts';
+import { formatSectorList } from '../chips/sector-list.ts';
 import { FaultError } from '../drivers/fault.ts';
-import { sameBytes } from '../drivers/io.ts';
 import type { Image } from '../image/image.ts';
 import { sha256Hex } from '../image/sha256.ts';
 import { pagesAtRisk } from './converge.ts';
@@ -76,19 +76,29 @@ function contentsOf({ survey, side }: PreparedWrite, plan: Plan): Pick<JournalEn
   };
 }
 
-async function protectionNow(job: Job): Promise<number[]> {
-  return [...(await job.readSurely(() => job.driver.saveProtection()))];
+function listedIn({ sectors }: Protection): string {
+  return formatSectorList(sectors.filter(({ listed }) => listed).map(({ name }) => name));
+}
+
+async function protectionNow(
+  job: Job,
+  now: Protection,
+): Promise<Pick<JournalSummary, 'protection' | 'listed'>> {
+  return {
+    protection: [...(await job.readSurely(() => job.driver.saveProtection()))],
+    listed: listedIn(now),
+  };
 }
 
 /** Makes the old contents durable, and returns the entry that stands for this write. */
 export async function openEntry(
   job: Job,
   prepared: PreparedWrite,
-  plan: Plan,
+  { plan, protection }: Situation,
   label = 'Write',
 ): Promise<JournalEntry> {
   const contents = contentsOf(prepared, plan);
-  const fields = { label, sha256: prepared.placedSha256, protection: await protectionNow(job) };
+  const fields = { label, sha256: prepared.placedSha256, ...(await protectionNow(job, protection)) };
   const summary = {
     ...newSummary(job.chip, { ...fields, state: 'unfinished' }),
     ...fingerprintUnsaved(prepared.survey, contents.before),
@@ -98,7 +108,7 @@ export async function openEntry(
   return entry;
 }
 
-interface Resumption {
+interface Situation {
   plan: Plan;
   protection: Protection;
   unprotect?: boolean;
@@ -108,14 +118,13 @@ interface Resumption {
 async function withLaterProtection(
   job: Job,
   entry: JournalEntry,
-  { plan, protection, unprotect }: Resumption,
+  { plan, protection, unprotect }: Situation,
 ): Promise<JournalEntry> {
   const { sectors } = findObstacles(protection, pagesAtRisk(plan));
   if (protection.scheme !== 'ranges' || protection.isPowerUpDefault || sectors.length === 0) return entry;
-  const now = await protectionNow(job);
-  if (sameBytes(now, entry.summary.protection ?? [])) return entry;
+  if (listedIn(protection) === entry.summary.listed) return entry;
   if (!unprotect) throw new FaultError({ kind: 'protected', sectors, by: 'register' });
-  return { ...entry, summary: { ...entry.summary, protection: now } };
+  return { ...entry, summary: { ...entry.summary, ...(await protectionNow(job, protection)) } };
 }
 
 /** Checks that the chip is as the unfinished write left it, and returns that write's entry, made ready for more. */
@@ -123,7 +132,7 @@ export async function reopenEntry(
   job: Job,
   prepared: PreparedWrite,
   { entry, force }: Recovery,
-  resumption: Resumption,
+  situation: Situation,
 ): Promise<JournalEntry> {
   const { chip } = job;
   const { survey, side } = prepared;
@@ -134,15 +143,15 @@ export async function reopenEntry(
   const { oddPages, strayPages, outsidePages } = driftFrom(job, survey, entry);
   if (strayPages > 0 && !force)
     throw new FaultError({ kind: 'journal-mismatch', pages: strayPages, outsidePages });
-  const atRisk = pagesAtRisk(resumption.plan, side);
-  const reopened = widen(await withLaterProtection(job, entry, resumption), survey, atRisk);
+  const atRisk = pagesAtRisk(situation.plan, side);
+  const reopened = widen(await withLaterProtection(job, entry, situation), survey, atRisk);
 
   // What is on the chip now may be more than the remains of that write, so it is kept too.
   if (atRisk.length > 0 && oddPages > 0) {
     const summary = newSummary(chip, { label: `Before recovery of: ${label}`, sha256, state: 'set-aside' });
     // It sorts just behind the write, which is the one that an undo should find first.
     summary.startedAt = new Date(Date.parse(startedAt) - 1).toISOString();
-    await stored(chip.journal.put({ summary, ...contentsOf(prepared, resumption.plan) }));
+    await stored(chip.journal.put({ summary, ...contentsOf(prepared, situation.plan) }));
   }
   if (reopened !== entry) await stored(chip.journal.put(reopened));
   job.notify({ kind: 'resumed', label });

@@ -17,6 +17,8 @@ export interface JournalSummary {
   sha256: string;
   /** What to put protection back to, from `Driver.saveProtection`. */
   protection?: number[];
+  /** The sectors that `protection` lists, as `formatSectorList` writes them. */
+  listed?: string;
   /** Where `before` is not the whole chip: a digest key, and the SHA-256 of the other pages' digests under it. */
   unsaved?: { key: number[]; sha256: string };
 }
