@@ -1,4 +1,4 @@
-// One write in a process of its own, from a cold start. Arguments: the size factor, and `time` or `memory`.
+// One write in a process of its own, from a cold start. Arguments: the part, the size factor, and `time` or `memory`.
 import { findPart } from '../chips/parts.ts';
 import { imageOf } from '../image/index.ts';
 import { identify, type Phase, type Progress, write } from '../jobs/index.ts';
@@ -23,10 +23,9 @@ function liveBytes(): number {
   return heapUsed + arrayBuffers;
 }
 
-const [factor, what] = process.argv.slice(2);
-// Of the 8.6 MB parts, this one has the most pages.
-const real = findPart('AT45DB641E');
-if (real?.family !== 'at45') throw new Error('The AT45DB641E is missing.');
+const [name, factor, what] = process.argv.slice(2);
+const real = findPart(name);
+if (real?.family !== 'at45') throw new Error(`${name} is no DataFlash.`);
 const part = { ...real, pageCount: real.pageCount * Number(factor) };
 
 const baselineBytes = liveBytes();

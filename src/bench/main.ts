@@ -76,7 +76,7 @@ if (scenarios.length === 0 && !hasHost) {
 }
 if (scenarios.length > 0) await reportBridge();
 if (flashromSeconds.size > 0) await reportPlainSerprog();
-if (hasHost) reportHostCost(report, options.quick ? [1] : [1, 10]);
+if (hasHost) await reportHostCost(report, options.quick ? [1] : [1, 10]);
 if (!options.quick && !flashrom) console.log('\nflashrom is not installed, so it was left out.');
 if (report.misses.length > 0) console.log(`\nMissed: ${report.misses.join('; ')}.`);
 if (options.check && report.misses.length > 0) process.exitCode = 1;

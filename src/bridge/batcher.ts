@@ -40,13 +40,32 @@ interface Cut {
   canStop: boolean;
 }
 
-function* withWireSizedScans(steps: Iterable<BatchItem>): Generator<BatchItem> {
-  for (const step of steps) {
-    if (step.kind !== 'read' && step.kind !== 'digest') yield step;
-    else if (step.units === 0) yield emptyScan(step);
-    else if (step.units > MAX_U16) yield* splitScan(step, MAX_U16);
-    else yield step;
-  }
+/** A scan that the wire cannot carry as one step, as the steps that it can. */
+function wireSized(step: BatchItem): Iterable<BatchItem> | undefined {
+  if (step.kind !== 'read' && step.kind !== 'digest') return undefined;
+  if (step.units === 0) return [emptyScan(step)];
+  return step.units > MAX_U16 ? splitScan(step, MAX_U16) : undefined;
+}
+
+/** A plain iterator, since a generator here would cost as much for each step as encoding it does. */
+function withWireSizedScans(steps: Iterable<BatchItem>): IterableIterator<BatchItem> {
+  const source = steps[Symbol.iterator]();
+  let pieces: BatchItem[] = [];
+  return {
+    [Symbol.iterator]() {
+      return this;
+    },
+    next() {
+      const piece = pieces.shift();
+      if (piece) return { done: false, value: piece };
+      const next = source.next();
+      const replacement = next.done ? undefined : wireSized(next.value);
+      if (!replacement) return next;
+      pieces = [...replacement];
+      return this.next();
+    },
+    return: () => source.return?.() ?? { done: true, value: undefined },
+  };
 }
 
 /**
@@ -71,14 +90,14 @@ export function* cutBatches(
     checkpoint = undefined;
     return batch;
   };
-  const here = (): Cut => ({ items: items.length, bytes: encoded.length, canStop: false });
+  const here = (canStop = false): Cut => ({ items: items.length, bytes: encoded.length, canStop });
 
   try {
     for (const step of withWireSizedScans(steps)) {
       const atCheckpoint = checkpoint?.items === items.length ? checkpoint : undefined;
       if (step.kind === 'checkpoint') {
         items.push(step);
-        checkpoint = { ...here(), canStop: step.canStop || (atCheckpoint?.canStop ?? false) };
+        checkpoint = here(step.canStop || (atCheckpoint?.canStop ?? false));
         continue;
       }
       if (atCheckpoint && (workUs >= BATCH_TARGET_US || (atCheckpoint.canStop && signal?.aborted))) {

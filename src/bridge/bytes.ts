@@ -38,7 +38,10 @@ export class ByteWriter {
   }
 
   u16(value: number): this {
-    return this.u8(value).u8(value >>> 8);
+    this.reserve(2);
+    this.buffer[this.length++] = value;
+    this.buffer[this.length++] = value >>> 8;
+    return this;
   }
 
   u24(value: number): this {
@@ -50,6 +53,7 @@ export class ByteWriter {
   }
 
   bytes(bytes: Uint8Array): this {
+    if (bytes.length === 0) return this;
     this.reserve(bytes.length);
     this.buffer.set(bytes, this.length);
     this.length += bytes.length;

@@ -10,16 +10,25 @@ export interface Frame {
   payload: Uint8Array;
 }
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+/** Row n, of 256 entries, is the CRC of a byte followed by n zeros. That lets the loop take four bytes at a time. */
+const CRC_TABLE = Int32Array.from({ length: 4 * 256 }, (_, index) => {
+  let crc = index & 0xff;
+  for (let bit = 0; bit < 8 * (1 + (index >> 8)); bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
   return crc;
 });
 
 /** As in zlib. */
 export function crc32(bytes: Uint8Array): number {
   let crc = ~0;
-  for (let at = 0; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
+  let at = 0;
+  for (; at + 4 <= bytes.length; at += 4) {
+    crc =
+      CRC_TABLE[768 + ((crc ^ bytes[at]) & 0xff)] ^
+      CRC_TABLE[512 + (((crc >>> 8) ^ bytes[at + 1]) & 0xff)] ^
+      CRC_TABLE[256 + (((crc >>> 16) ^ bytes[at + 2]) & 0xff)] ^
+      CRC_TABLE[(crc >>> 24) ^ bytes[at + 3]];
+  }
+  for (; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
   return ~crc >>> 0;
 }
 

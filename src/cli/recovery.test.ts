@@ -57,9 +57,10 @@ test('another write on a terminal goes ahead once the first is finished', async 
   expectBytes(model.contents(), patched(after, 0, noise(10)));
 });
 
-test('a write that was set aside can still be undone', async () => {
+test('a write that was set aside can still be undone, after asking if the chip has changed since', async () => {
   const { run, json, model, before } = await interrupted();
   const { id } = await json('recover --set-aside');
+  model.preload(noise(10, 5), before.length - 10);
   expect(await json(`undo ${id}`)).toMatchObject({ exit: 1, error: { code: 'journal-mismatch' } });
   expect((await run(`undo ${id}`, { answers: ['y'] })).exit).toBe(0);
   expectBytes(model.contents(), before);

@@ -21,3 +21,10 @@ export function imageSha256(image: Image): string {
   }
   return bytesToHex(hash.digest());
 }
+
+/** The same hash, by the platform's far quicker code where that can do it. A page on plain HTTP has none. */
+export async function quickImageSha256(image: Image): Promise<string> {
+  const data = image.length === 1 ? image[0].data : undefined;
+  if (!crypto.subtle || !(data?.buffer instanceof ArrayBuffer)) return imageSha256(image);
+  return bytesToHex(new Uint8Array(await crypto.subtle.digest('SHA-256', data as Uint8Array<ArrayBuffer>)));
+}

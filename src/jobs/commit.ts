@@ -72,18 +72,18 @@ async function takeSnapshot(
   const replan = (): Plan => survey.plan(job, survey.before, protection, side?.spares);
   let plan = statesOf(protection) === statesOf(prepared.protection) ? prepared.plan : replan();
   let isRechecked = false;
-  const saved = new Set<number>();
+  const isSaved = new Uint8Array(survey.target.geometry.pageCount);
   for (;;) {
     authorise(prepared, plan, protection, options, origin);
     const atRisk = pagesAtRisk(plan, side);
     const isWhole = atRisk.length > 0 && options.snapshot !== 'changed';
-    const unsaved = (isWhole ? allPages(survey.target.geometry) : atRisk).filter((page) => !saved.has(page));
+    const unsaved = (isWhole ? allPages(survey.target.geometry) : atRisk).filter((page) => !isSaved[page]);
     let outdated: number[];
-    if (!isWhole && !isRechecked && saved.size === 0) {
+    if (!isWhole && !isRechecked && !isSaved.includes(1)) {
       isRechecked = true;
       outdated = await survey.recheck(job);
     } else if (unsaved.length > 0) {
-      for (const page of unsaved) saved.add(page);
+      for (const page of unsaved) isSaved[page] = 1;
       outdated = await survey.save(job, unsaved, 'saving');
     } else return plan;
 

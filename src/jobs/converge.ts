@@ -46,7 +46,7 @@ export class Convergence {
   /** The chip as last checked, after the attempt before this one. */
   private previous?: PageDigests;
   private rejectedPage?: number;
-  private readonly touched = new Set<number>();
+  private readonly isTouched: Uint8Array;
   private readonly passOver: Rejection['by'][] = [];
 
   constructor(
@@ -55,7 +55,9 @@ export class Convergence {
     private protection: Protection,
     private readonly isRecovery: boolean,
     private readonly side?: SideWork,
-  ) {}
+  ) {
+    this.isTouched = new Uint8Array(survey.target.geometry.pageCount);
+  }
 
   async reach(firstPlan: Plan): Promise<void> {
     const { job, survey } = this;
@@ -76,7 +78,7 @@ export class Convergence {
       plan = survey.plan(job, found, this.protection, this.side?.spares);
       // A repair can need an erase that the first plan did not, and nothing is erased without a copy.
       if (touchedPages(plan).some((page) => !survey.canProvide(page) && !found.isBlank(page))) {
-        const hit = wrong.filter((page) => !this.touched.has(page));
+        const hit = wrong.filter((page) => !this.isTouched[page]);
         if (hit.length > 0) throw new FaultError({ kind: 'collateral', pages: hit });
         throw await this.explain(wrong, outcome);
       }
@@ -86,7 +88,7 @@ export class Convergence {
   private async attempt(plan: Plan): Promise<Outcome> {
     const { job, survey, side } = this;
     const pages = pagesAtRisk(plan, side);
-    for (const page of pages) this.touched.add(page);
+    for (const page of pages) this.isTouched[page] = 1;
     await this.lift(pages);
     job.throwIfStopped();
     try {
@@ -156,7 +158,7 @@ export class Convergence {
     if (
       !job.chip.info.factoryId &&
       isFault(failure, 'chip-lost') &&
-      wrong.some((page) => !this.touched.has(page))
+      wrong.some((page) => !this.isTouched[page])
     ) {
       throw new FaultError({ kind: 'chip-changed', what: 'contents' });
     }

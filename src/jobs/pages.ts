@@ -19,7 +19,10 @@ export function resolveRange(geometry: Geometry, { offset = 0, length }: ByteRan
 }
 
 export function pagesIn({ firstPage, pageCount }: PageRange): number[] {
-  return Array.from({ length: pageCount }, (_, index) => firstPage + index);
+  // Several times quicker than Array.from, on lists that hold every page of a chip.
+  const pages = new Array<number>(pageCount);
+  for (let index = 0; index < pageCount; index++) pages[index] = firstPage + index;
+  return pages;
 }
 
 export function allPages({ pageCount }: Geometry): number[] {

@@ -26,10 +26,10 @@ export function operationUs(costs: WriteCosts, operation: Operation): number {
 
 /** The first page of each unit, and then the end of the last. */
 function boundsOf({ pages, starts }: EraseUnit, pageCount: number): number[] {
-  return [
-    ...(starts ?? Array.from({ length: Math.ceil(pageCount / pages) }, (_, index) => index * pages)),
-    pageCount,
-  ];
+  const bounds = [...(starts ?? [])];
+  if (!starts) for (let page = 0; page < pageCount; page += pages) bounds.push(page);
+  bounds.push(pageCount);
+  return bounds;
 }
 
 const needsErase = (flags: number): boolean => (flags & (PAGE.changes | PAGE.blankNow)) === PAGE.changes;

@@ -1,7 +1,7 @@
 import type { Protection } from '../chips/protection.ts';
 import { FaultError } from '../drivers/fault.ts';
 import type { Image } from '../image/image.ts';
-import { imageSha256, sha256Hex } from '../image/sha256.ts';
+import { quickImageSha256, sha256Hex } from '../image/sha256.ts';
 import type { Chip } from './chip.ts';
 import type { SideWork } from './converge.ts';
 import type { Job } from './job.ts';
@@ -72,7 +72,7 @@ export async function prepare(
   const { chip, driver } = job;
   const { side } = extra;
   if (!chip.info.can.write) throw new FaultError({ kind: 'read-only' });
-  const sha256 = imageSha256(image);
+  const sha256 = await quickImageSha256(image);
   const touched = side?.touches ? JSON.stringify(runsOf(side.touches)) : '';
   const placedSha256 = sha256Hex(new TextEncoder().encode(`${sha256}@${image[0]?.address ?? 0}${touched}`));
   const recovery = extra.recovery ?? (await recoveryOfSameWrite(chip, placedSha256));

@@ -82,14 +82,14 @@ export class Survey {
 
   /** The plan from a state of the chip. Its erases stay out of `spared` and of protected sectors that need no change. */
   plan(job: Job, now: PageDigests, protection: Protection, spared: readonly number[] = []): Plan {
-    const pages = Uint8Array.from(
-      { length: now.geometry.pageCount },
-      (_, page) =>
+    const pages = new Uint8Array(now.geometry.pageCount);
+    for (let page = 0; page < pages.length; page++) {
+      pages[page] =
         (now.agrees(page, this.wanted) ? 0 : PAGE.changes) |
         (now.isBlank(page) ? PAGE.blankNow : 0) |
         (this.wanted.isBlank(page) ? PAGE.blankWanted : 0) |
-        (this.target.coversWholly(page) ? 0 : PAGE.hasKeptBytes),
-    );
+        (this.target.coversWholly(page) ? 0 : PAGE.hasKeptBytes);
+    }
     for (const { state, firstPage, pageCount } of protection.sectors) {
       const sector = pages.subarray(firstPage, firstPage + pageCount);
       const isInTheWay = state !== 'open' && !protection.isPowerUpDefault;

@@ -39,16 +39,23 @@ class Layer {
     });
   }
 
-  /** The page with this layer on top. A page inside one segment is a view, and needs nothing beneath it. */
+  /** The page, if it lies inside one segment. */
+  view(page: number): Uint8Array | undefined {
+    const { pageBytes } = this.geometry;
+    if (this.coveredBytes[page] !== pageBytes) return undefined;
+    const { address, data } = this.image[this.firstSegment[page]];
+    const start = page * pageBytes - address;
+    return start + pageBytes <= data.length ? data.subarray(start, start + pageBytes) : undefined;
+  }
+
+  /** The page with this layer on top. */
   paint(page: number, beneath: () => Uint8Array): Uint8Array {
     if (this.coveredBytes[page] === 0) return beneath();
+    const view = this.view(page);
+    if (view) return view;
     const { pageBytes } = this.geometry;
     const start = page * pageBytes;
     const end = start + pageBytes;
-    const first = this.image[this.firstSegment[page]];
-    if (first.address <= start && first.address + first.data.length >= end) {
-      return first.data.subarray(start - first.address, end - first.address);
-    }
     const painted =
       this.coveredBytes[page] === pageBytes ? new Uint8Array(pageBytes) : Uint8Array.from(beneath());
     for (let index = this.firstSegment[page]; this.image[index]?.address < end; index++) {
@@ -71,7 +78,9 @@ export class Target {
   }
 
   coveredBytes(page: number): number {
-    return this.layers.reduce((most, layer) => Math.max(most, layer.coveredBytes[page]), 0);
+    let most = 0;
+    for (const layer of this.layers) most = Math.max(most, layer.coveredBytes[page]);
+    return most;
   }
 
   coversWholly(page: number): boolean {
@@ -84,6 +93,9 @@ export class Target {
 
   /** `old` is asked only for a page that is not wholly covered. */
   pageData(page: number, old: { get(page: number): Uint8Array }): Uint8Array {
+    // The usual case, and asked several times for every page of a write.
+    const view = this.layers.at(-1)?.view(page);
+    if (view) return view;
     const through = (depth: number): Uint8Array =>
       depth < 0 ? old.get(page) : this.layers[depth].paint(page, () => through(depth - 1));
     return through(this.layers.length - 1);

@@ -87,13 +87,17 @@ export function* writeSteps(
       continue;
     }
     const { page, withErase } = operation;
-    yield* loadNext();
+    const steps = loadNext();
     const buffer = bufferFor(programmed++);
-    yield pageCommand(flash, withErase ? 'programWithErase' : 'programWithoutErase', buffer, page);
-    if (buffers === 2) yield* loadNext();
-    yield* finishWrite(flash, withErase ? times.eraseAndProgram : times.program, page);
-    yield* compare(flash, buffer, page);
-    yield source.finished(operation, buffer);
+    steps.push(
+      pageCommand(flash, withErase ? 'programWithErase' : 'programWithoutErase', buffer, page),
+      ...(buffers === 2 ? loadNext() : []),
+      ...finishWrite(flash, withErase ? times.eraseAndProgram : times.program, page),
+      ...compare(flash, buffer, page),
+      source.finished(operation, buffer),
+    );
+    // Delegating with yield* takes twice as long, over the hundreds of thousands of steps of a large chip.
+    for (let index = 0; index < steps.length; index++) yield steps[index];
   }
 }
 
