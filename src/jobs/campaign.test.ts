@@ -105,6 +105,39 @@ test.each<[string, Scenario]>([
       recovery: 'roll-back',
     },
   ],
+  [
+    'a status write cut short',
+    {
+      part: 'GD25Q16B',
+      binaryPages: false,
+      programmer: 'bridge',
+      seed: 1114865773,
+      protection: 'enforced',
+      job: 'write',
+      mishaps: [
+        { mishap: { kind: 'clip-off', miso: 'high' }, place: 1763290596 },
+        { mishap: { kind: 'worn-cell' }, place: 1808764495 },
+      ],
+      recovery: 'finish',
+      relapse: { mishap: { kind: 'power-cut' }, place: 1406950702 },
+    },
+  ],
+  [
+    'a full disk during an undo',
+    {
+      part: 'AT45DB321E',
+      binaryPages: false,
+      programmer: 'bridge',
+      seed: 1638635420,
+      protection: 'marked',
+      job: 'undo',
+      mishaps: [
+        { mishap: { kind: 'journal-full' }, place: 814294447 },
+        { mishap: { kind: 'clock-limit', maxHz: 20000000, line: 'both', rate: 0.002 }, place: 1219367591 },
+      ],
+      recovery: 'again',
+    },
+  ],
 ])('the promises hold through %s', async (_, scenario) => {
   expect(await runScenario(scenario)).not.toBe('not struck');
 });

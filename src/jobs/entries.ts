@@ -11,10 +11,11 @@ import { driftFrom } from './drift.ts';
 import type { Job } from './job.ts';
 import type { JournalEntry, JournalSummary } from './journal.ts';
 import { messageOf, newSummary, stored } from './ledger.ts';
-import { findObstacles } from './obstacles.ts';
+import { findObstacles, sectorsOf } from './obstacles.ts';
 import { allPages, pagesIn, runsOf } from './pages.ts';
 import type { Plan } from './plan.ts';
 import type { PreparedWrite, Recovery } from './prepare.ts';
+import { parseSectorList } from './protect.ts';
 import type { Survey } from './survey.ts';
 import { Target } from './target.ts';
 
@@ -114,7 +115,7 @@ interface Situation {
   unprotect?: boolean;
 }
 
-/** Block protection that is in the way again, and is not what was saved, was set by someone else and must outlive this. */
+/** Block protection that is in the way now, and was not when the write began, was set by someone else and must outlive this. */
 async function withLaterProtection(
   job: Job,
   entry: JournalEntry,
@@ -122,7 +123,10 @@ async function withLaterProtection(
 ): Promise<JournalEntry> {
   const { sectors } = findObstacles(protection, pagesAtRisk(plan));
   if (protection.scheme !== 'ranges' || protection.isPowerUpDefault || sectors.length === 0) return entry;
-  if (listedIn(protection) === entry.summary.listed) return entry;
+  // A write that had to lift protection may itself have left it in any state.
+  const wasListed = parseSectorList(entry.summary.listed ?? 'none', protection.sectors);
+  const written = sectorsOf(protection, new Target(job.driver.geometry, entry.after).pages());
+  if (written.some(({ name }) => wasListed.includes(name))) return entry;
   if (!unprotect) throw new FaultError({ kind: 'protected', sectors, by: 'register' });
   return { ...entry, summary: { ...entry.summary, ...(await protectionNow(job, protection)) } };
 }

@@ -68,7 +68,8 @@ export async function undo(chip: Chip, id: string, options: RecoverOptions = {})
     const pages = options.force || prepared.recovery ? 0 : await pagesChangedSince(job, prepared, entry);
     if (pages > 0) throw new FaultError({ kind: 'journal-mismatch', pages });
     const result = await commit(job, prepared, { ...options, label: `Undo of: ${summary.label}` }, 'fresh');
-    await chip.journal.remove(id).catch(() => undefined);
+    // The undo's own entry now holds these bytes, unless that could not be closed.
+    if (result.undoId || result.changedPages === 0) await chip.journal.remove(id).catch(() => undefined);
     return result;
   });
 }

@@ -8,9 +8,11 @@ import type { Job } from './job.ts';
 import { Meter } from './meter.ts';
 import { runsOf } from './pages.ts';
 
-const FRAME_BYTES = 65_536;
+const BRIDGE_DIGEST_FRAME_BYTES = 65_536;
 /** Half the bridge's output queue, so that it can run the next frame while this one drains. */
 const BRIDGE_READ_FRAME_BYTES = 16_384;
+/** Here the presence check after each frame costs a round trip. */
+const PLAIN_FRAME_BYTES = 131_072;
 /** On a slow clock or link, shorter frames keep Stop prompt. */
 const FRAME_SECONDS = 0.1;
 const REREADS = 3;
@@ -58,10 +60,11 @@ export async function scanPages(
   if (pages.length === 0) return;
   const { pageBytes } = job.driver.geometry;
   const meter = phase && new Meter(job, phase, pages.length * pageBytes);
+  const bridgeFrameBytes = sinks.copies ? BRIDGE_READ_FRAME_BYTES : BRIDGE_DIGEST_FRAME_BYTES;
   let done = 0;
   function* steps(): Generator<Step> {
     const frameBytes = Math.min(
-      sinks.copies && job.chip.programmer.info.firmware ? BRIDGE_READ_FRAME_BYTES : FRAME_BYTES,
+      job.chip.programmer.info.firmware ? bridgeFrameBytes : PLAIN_FRAME_BYTES,
       (job.clockHz / 8) * FRAME_SECONDS,
     );
     for (const run of runsOf(pages.slice(done), Math.max(1, Math.floor(frameBytes / pageBytes)))) {
