@@ -43,12 +43,15 @@ impl Endpoint {
         1 << self.slot.get()
     }
 
-    /// The next packet on the wire is DATA0, also if its buffer is waiting already.
+    /// The next packet on the wire is DATA0, also if its buffer is waiting already. A halt ends too.
     pub fn restart_toggle(&self) {
         self.next_toggle.set(0);
         let control = self.control();
         if control & AVAILABLE != 0 {
             self.arm(control & (FULL | LENGTH));
+        } else {
+            // SAFETY: as in `arm_after`.
+            unsafe { self.word(0x80).write_volatile(control & !STALL) };
         }
     }
 

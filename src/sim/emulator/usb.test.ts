@@ -175,13 +175,17 @@ describe('bulk endpoints', () => {
     }
   });
 
-  test('a halted endpoint stalls until it is cleared', async () => {
+  test.each([
+    ['SET_CONFIGURATION', 0, REQUEST.setConfiguration, 1, 0],
+    ['SET_INTERFACE', 1, REQUEST.setInterface, 0, 2],
+    ['CLEAR_FEATURE', 2, REQUEST.clearFeature, 0, 0x83],
+  ])('a halted endpoint stalls until %s', async (_, requestType, request, value, index) => {
     const { bridge } = boot();
     const pipe = bridge.openVendor();
     await say(pipe, [0x00], 3);
     bridge.control({ requestType: 2, request: REQUEST.setFeature, value: 0, index: 0x83 });
     await expect(say(pipe, [0x00])).rejects.toThrow('stalled');
-    bridge.control({ requestType: 2, request: REQUEST.clearFeature, value: 0, index: 0x83 });
+    bridge.control({ requestType, request, value, index });
     expect(await say(bridge.openVendor(), [0x01])).toEqual(INTERFACE_VERSION);
   });
 
