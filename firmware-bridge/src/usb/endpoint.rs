@@ -1,4 +1,4 @@
-//! A bulk endpoint's buffer. The HAL sets it up at each bus reset, and from then on it is driven from here:
+//! An endpoint's buffer. The HAL sets it up at each bus reset, and from then on it is driven from here:
 //! the HAL never restarts the data toggle, and is too slow to have the next packet ready for the next token.
 
 use core::cell::Cell;

@@ -4,7 +4,9 @@ mod channel;
 mod endpoint;
 mod link;
 mod queue;
+mod request_errors;
 mod restarts;
+mod serial;
 mod vendor;
 
 use core::cell::RefCell;
@@ -14,13 +16,15 @@ use cortex_m::singleton;
 use rp2040_hal::pac::{self, interrupt};
 use rp2040_hal::{clocks::UsbClock, usb::UsbBus};
 use usb_device::{bus::UsbBusAllocator, prelude::*};
-use usbd_serial::CdcAcmClass;
 
 use crate::{board, executor, identity::VERSION};
 pub use channel::Gone;
 use channel::{Channel, FRAME_START_US};
+use endpoint::Endpoint;
 pub use link::{HostGone, Link};
 pub use queue::QUEUE_BYTES;
+use request_errors::RequestErrors;
+use serial::SerialClass;
 use vendor::VendorClass;
 
 /// The test id of pid.codes. Hardware that is distributed needs an id of its own.
@@ -28,23 +32,35 @@ const USB_ID: UsbVidPid = UsbVidPid(0x1209, 0x0001);
 
 const SERIAL: usize = 0;
 const VENDOR: usize = 1;
-const DATA_INTERFACES: [u8; 2] = [1, vendor::INTERFACE];
+const DATA_INTERFACES: [u8; 2] = [serial::DATA_INTERFACE, vendor::INTERFACE];
+const INTERFACE_COUNT: u16 = 3;
 const CONTROL_ENDPOINT_BITS: u32 = 0b11;
 const CONTROL_OUT_BIT: u32 = 0b10;
 const RESET_SYSINFO: u32 = 1 << 19;
 
 static CHANNELS: [Channel; 2] = [const { Channel::new() }; 2];
+static NOTIFICATIONS: Mutex<Endpoint> = Mutex::new(Endpoint::new());
 static STACK: Mutex<RefCell<Option<Stack>>> = Mutex::new(RefCell::new(None));
 
 struct Stack {
     device: UsbDevice<'static, UsbBus>,
-    serial: CdcAcmClass<'static, UsbBus>,
+    errors: RequestErrors,
+    serial: SerialClass<'static, UsbBus>,
     vendor: VendorClass<'static, UsbBus>,
 }
 
 fn registers() -> &'static pac::usbctrl_regs::RegisterBlock {
     // SAFETY: shared with the HAL, which runs only inside the same interrupt handler.
     unsafe { &*pac::USBCTRL_REGS::ptr() }
+}
+
+/// All but endpoint 0, each with the number of its interface.
+fn every_endpoint(cs: &CriticalSection) -> impl Iterator<Item = (u8, &Endpoint)> {
+    let bulk = CHANNELS.iter().zip(DATA_INTERFACES).flat_map(|(channel, interface)| {
+        let endpoints = channel.endpoints.borrow(cs);
+        [(interface, &endpoints.from_host), (interface, &endpoints.to_host)]
+    });
+    bulk.chain([(serial::CONTROL_INTERFACE, NOTIFICATIONS.borrow(cs))])
 }
 
 /// Connects to the host. The links are in the order of their tasks.
@@ -59,10 +75,10 @@ pub fn start(
     board::reset_blocks(resets, RESET_SYSINFO);
     let bus = UsbBus::new(controller, memory, clock, true, resets);
     let allocator = singleton!(: UsbBusAllocator<UsbBus> = UsbBusAllocator::new(bus)).unwrap();
-    let serial = CdcAcmClass::new(allocator, endpoint::PACKET_BYTES as u16);
+    let serial = SerialClass::new(allocator);
     let vendor = VendorClass::new(allocator);
     let addresses = [
-        (serial.read_ep().address(), serial.write_ep().address()),
+        (serial.from_host.address(), serial.to_host.address()),
         (vendor.from_host.address(), vendor.to_host.address()),
     ];
     let device = describe(allocator, board_id).unwrap_or_else(|_| panic!());
@@ -74,7 +90,8 @@ pub fn start(
             endpoints.from_host.assign(from_host);
             endpoints.to_host.assign(to_host);
         }
-        STACK.borrow(cs).replace(Some(Stack { device, serial, vendor }));
+        NOTIFICATIONS.borrow(cs).assign(serial.notifications.address());
+        STACK.borrow(cs).replace(Some(Stack { device, errors: RequestErrors::default(), serial, vendor }));
     });
     registers().inte().modify(|_, w| w.dev_sof().set_bit());
     // SAFETY: all that the handler shares is in place.
@@ -153,10 +170,11 @@ fn serve_interrupt() {
 #[inline(never)]
 fn serve_stack(cs: &CriticalSection) {
     let mut stack = STACK.borrow(cs).borrow_mut();
-    let Some(Stack { device, serial, vendor }) = stack.as_mut() else { return };
-    let had_dtr = serial.dtr();
-    device.poll(&mut [&mut restarts::Restarts, serial, vendor]);
-    if had_dtr && !serial.dtr() {
+    let Some(Stack { device, errors, serial, vendor }) = stack.as_mut() else { return };
+    let had_dtr = serial.dtr;
+    // In this order, a request that is stalled has no effect.
+    device.poll(&mut [errors, &mut restarts::Restarts, serial, vendor]);
+    if had_dtr && !serial.dtr {
         CHANNELS[SERIAL].depart(Gone::HungUp, cs);
     }
     if core::mem::take(&mut vendor.host_changed) {

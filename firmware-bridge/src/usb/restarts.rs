@@ -6,7 +6,7 @@ use usb_device::class_prelude::*;
 use usb_device::control::{Recipient, Request, RequestType};
 
 use super::channel::Gone;
-use super::{CHANNELS, DATA_INTERFACES};
+use super::{every_endpoint, CHANNELS};
 
 pub struct Restarts;
 
@@ -42,12 +42,9 @@ impl<B: UsbBus> UsbClass<B> for Restarts {
 
 fn restart_toggles(applies: impl Fn(u8, &super::endpoint::Endpoint) -> bool) {
     interrupt::free(|cs| {
-        for (channel, interface) in CHANNELS.iter().zip(DATA_INTERFACES) {
-            let endpoints = channel.endpoints.borrow(cs);
-            for endpoint in [&endpoints.from_host, &endpoints.to_host] {
-                if applies(interface, endpoint) {
-                    endpoint.restart_toggle();
-                }
+        for (interface, endpoint) in every_endpoint(cs) {
+            if applies(interface, endpoint) {
+                endpoint.restart_toggle();
             }
         }
     });

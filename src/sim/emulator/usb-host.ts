@@ -24,11 +24,13 @@ export interface BulkEndpoints {
 }
 
 export const REQUEST = {
+  getStatus: 0,
   clearFeature: 1,
   setFeature: 3,
   setAddress: 5,
   getDescriptor: 6,
   setConfiguration: 9,
+  getInterface: 10,
   setInterface: 11,
 };
 const DESCRIPTOR = { device: 1, configuration: 2, string: 3, interface: 4, endpoint: 5, bos: 15 };
@@ -64,6 +66,16 @@ export class UsbHost {
   }
 
   enumerate(): Descriptors {
+    this.resetAndAddress();
+    const [device, configuration, bos] = [DESCRIPTOR.device, DESCRIPTOR.configuration, DESCRIPTOR.bos].map(
+      (type) => this.descriptor(type),
+    );
+    this.expect({ requestType: 0, request: REQUEST.setConfiguration, value: 1, index: 0 });
+    return { device, configuration, bos };
+  }
+
+  /** Leaves the device unconfigured. */
+  resetAndAddress(): void {
     this.bus.stopFrames();
     this.controller.signal('reset');
     // Shorter than on a real bus, since the firmware spins for all of it.
@@ -76,11 +88,6 @@ export class UsbHost {
     this.expect({ requestType: 0, request: REQUEST.setAddress, value: DEVICE_ADDRESS, index: 0 });
     this.machine.runFor(2 * MS);
     this.address = DEVICE_ADDRESS;
-    const [device, configuration, bos] = [DESCRIPTOR.device, DESCRIPTOR.configuration, DESCRIPTOR.bos].map(
-      (type) => this.descriptor(type),
-    );
-    this.expect({ requestType: 0, request: REQUEST.setConfiguration, value: 1, index: 0 });
-    return { device, configuration, bos };
   }
 
   suspend(): void {

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { ACK, HALT, HOST_FRAME, NAK, REPLY } from '../../bridge/protocol.ts';
 import { hear, say } from '../../bridge/testing/bench.ts';
 import { USB_ID } from '../../transport/usb-id.ts';
+import type { EmulatedBridge } from './bridge.ts';
 import { firmwareIdentity, loadFirmware } from './firmware-file.ts';
 import {
   ask,
@@ -57,14 +58,14 @@ describe('descriptors', () => {
     ]);
   });
 
-  test('the configuration has CDC-ACM without AT commands, and a vendor interface', () => {
+  test('the configuration has CDC-ACM with line requests and no AT commands, and a vendor interface', () => {
     const bulk = (address: number) => [7, 5, address, 2, 64, 0, 0];
     expect(parts(bridge.descriptors.configuration)).toEqual([
       [9, 2, ...u16(bridge.descriptors.configuration.length), 3, 1, 0, 0x80, 50],
       [8, 11, 0, 2, 2, 2, 0, 0],
       [9, 4, 0, 0, 1, 2, 2, 0, 0],
       [5, 0x24, 0, 0x10, 1],
-      [4, 0x24, 2, 0],
+      [4, 0x24, 2, 2],
       [5, 0x24, 6, 0, 1],
       [5, 0x24, 1, 0, 1],
       [7, 5, 0x81, 3, 8, 0, 255],
@@ -108,6 +109,13 @@ describe('descriptors', () => {
 
   test.each([
     ['the device qualifier', 0x80, REQUEST.getDescriptor, 0x0600, 0],
+    ['a second configuration', 0x80, REQUEST.getDescriptor, 0x0201, 0],
+    ['remote wakeup', 0, REQUEST.setFeature, 1, 0],
+    ['a halt of endpoint 0', 2, REQUEST.setFeature, 0, 0x80],
+    ['an alternate setting', 1, REQUEST.setInterface, 1, 2],
+    ['a break', 0x21, 0x23, 100, 0],
+    ['a line coding of no bytes', 0x21, 0x20, 0, 0],
+    ['DTR on the data interface', 0x21, 0x22, 1, 1],
     ['a landing page', 0xc0, 1, 1, 2],
     ['an unknown vendor request', 0x41, 0x23, 1, 2],
     ['an open with another value', 0x41, 0x22, 2, 2],
@@ -146,8 +154,97 @@ describe('descriptors', () => {
     );
   });
 
+  test('an encapsulated command is taken, and its response is empty', () => {
+    const request = { requestType: 0x21, request: 0, value: 0, index: 0 };
+    expect(bridge.control(request, Buffer.from('AT\r'))).toEqual(new Uint8Array());
+    expect(bridge.control({ ...request, requestType: 0xa1, request: 1, length: 64 })).toEqual(
+      new Uint8Array(),
+    );
+  });
+
   test("the serial number is the id of the board's flash", () => {
     expect(boot({ boardId: 0x0123_4567_89ab_cdefn }).bridge.strings.serialNumber).toBe('0123456789ABCDEF');
+  });
+});
+
+describe('standard requests', () => {
+  const INTERFACES = [0, 1, 2];
+  const ENDPOINTS = [0x01, 0x02, 0x81, 0x82, 0x83];
+  const CONTROL = [0x00, 0x80];
+  const INDEXES = [0, 1, 2, 3, 0x0f, 0x12, 0x80, 0x81, 0x82, 0x83, 0x84, 0x93, 0xff, 0x100, 0x183];
+  const configure = (bridge: EmulatedBridge, value: number) =>
+    bridge.host.expect({ requestType: 0, request: REQUEST.setConfiguration, value, index: 0 });
+  const endpointStatus = (bridge: EmulatedBridge, index: number) => [
+    ...bridge.host.expect({ requestType: 0x82, request: REQUEST.getStatus, value: 0, index, length: 2 }),
+  ];
+
+  test.each([
+    ['GET_STATUS of an interface', 0x81, REQUEST.getStatus, 2, INTERFACES, []],
+    ['GET_INTERFACE', 0x81, REQUEST.getInterface, 1, INTERFACES, []],
+    ['SET_INTERFACE', 1, REQUEST.setInterface, 0, INTERFACES, []],
+    ['SET_FEATURE of an interface', 1, REQUEST.setFeature, 0, [], []],
+    ['GET_STATUS of an endpoint', 0x82, REQUEST.getStatus, 2, ENDPOINTS, CONTROL],
+    ['SET_FEATURE of an endpoint', 2, REQUEST.setFeature, 0, ENDPOINTS, []],
+    ['CLEAR_FEATURE of an endpoint', 2, REQUEST.clearFeature, 0, ENDPOINTS, CONTROL],
+  ])('%s reaches only what exists at the time', (_, requestType, request, length, onceConfigured, always) => {
+    const { bridge } = boot();
+    const answered = () =>
+      new Set(
+        INDEXES.filter(
+          (index) => bridge.control({ requestType, request, value: 0, index, length }) !== 'stall',
+        ),
+      );
+    const all = new Set([...always, ...onceConfigured]);
+    expect(answered()).toEqual(all);
+    configure(bridge, 0);
+    expect(answered()).toEqual(new Set(always));
+    configure(bridge, 1);
+    bridge.host.suspend();
+    bridge.host.resume();
+    expect(answered()).toEqual(all);
+    bridge.host.resetAndAddress();
+    expect(answered()).toEqual(new Set(always));
+  });
+
+  test.each([
+    ['the device descriptor', 0x80, REQUEST.getDescriptor, 0x0100, 0, 18],
+    ['the head of the configuration', 0x80, REQUEST.getDescriptor, 0x0200, 0, 9],
+    ['the languages', 0x80, REQUEST.getDescriptor, 0x0300, 0, 4],
+    ['the serial number', 0x80, REQUEST.getDescriptor, 0x0303, 0x409, 34],
+    ["the device's status", 0x80, REQUEST.getStatus, 0, 0, 2],
+    ['the Microsoft OS 2.0 set', 0xc0, 2, 0, 7, 178],
+  ])('a host can read %s before it configures', (_, requestType, request, value, index, length) => {
+    const { bridge } = boot();
+    bridge.host.resetAndAddress();
+    expect(bridge.host.expect({ requestType, request, value, index, length })).toHaveLength(length);
+  });
+
+  test('a stalled request does not leave endpoint 0 halted', () => {
+    const { bridge } = boot();
+    expect(bridge.control({ requestType: 0x40, request: 9, value: 0, index: 0 })).toBe('stall');
+    for (const index of CONTROL) expect(endpointStatus(bridge, index)).toEqual([0, 0]);
+  });
+
+  test('a stalled request restarts no data toggle', async () => {
+    const { bridge } = boot();
+    const pipe = bridge.openVendor();
+    await say(pipe, [0x01], 3);
+    expect(bridge.control({ requestType: 2, request: REQUEST.clearFeature, value: 0, index: 0x183 })).toBe(
+      'stall',
+    );
+    expect(await say(pipe, [0x01], 3)).toEqual(INTERFACE_VERSION);
+  });
+
+  test.each([
+    ['SET_CONFIGURATION', 0, REQUEST.setConfiguration, 1, 0],
+    ['SET_INTERFACE', 1, REQUEST.setInterface, 0, 0],
+    ['CLEAR_FEATURE', 2, REQUEST.clearFeature, 0, 0x81],
+  ])('the notification endpoint is halted until %s', (_, requestType, request, value, index) => {
+    const { bridge } = boot();
+    bridge.host.expect({ requestType: 2, request: REQUEST.setFeature, value: 0, index: 0x81 });
+    expect(endpointStatus(bridge, 0x81)).toEqual([1, 0]);
+    bridge.host.expect({ requestType, request, value, index });
+    expect(endpointStatus(bridge, 0x81)).toEqual([0, 0]);
   });
 });
 
