@@ -22,6 +22,7 @@ export class InstantProgrammer implements Programmer {
     maxReceiveBytes: 0xffff,
     canSetClock: true,
   };
+  readonly requestedHz = SPI_HZ;
   /** Time spent on the bridge's share of the work. */
   answeringMs = 0;
   encodedBytes = 0;

@@ -6,8 +6,7 @@ import type { Step } from './steps.ts';
 
 /** The rules of `Programmer` that hold whoever runs the steps. */
 export abstract class BaseProgrammer implements Programmer {
-  /** Kept apart from `clockHz`: asking again for a rate that was rounded down would give the next slower one. */
-  protected requestedHz = INITIAL_CLOCK_HZ;
+  requestedHz = INITIAL_CLOCK_HZ;
   protected clockHz = INITIAL_CLOCK_HZ;
   private acquired = false;
   private inCall = false;

@@ -15,6 +15,8 @@ export interface ProgrammerInfo {
 /** Runs steps. One call at a time. */
 export interface Programmer {
   readonly info: ProgrammerInfo;
+  /** What `setClock` was last asked for. Asking for the rate it returned, which is rounded down, would give a slower one. */
+  readonly requestedHz: number;
   nowMs(): number;
   /**
    * Holds the target board in reset, where the programmer has that pin, and then drives the bus at the clock last

@@ -53,6 +53,10 @@ class RecordingProgrammer implements Programmer {
     this.startMs = inner.nowMs();
   }
 
+  get requestedHz(): number {
+    return this.inner.requestedHz;
+  }
+
   nowMs(): number {
     return this.inner.nowMs();
   }

@@ -21,6 +21,7 @@ export interface Session {
 
 const WARNINGS: Notice['kind'][] = [
   'retried',
+  'unasked-work',
   'clock-lowered',
   'clock-limited',
   'low-voltage',

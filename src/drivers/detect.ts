@@ -3,9 +3,10 @@ import type { Part } from '../chips/parts.ts';
 import { openDataFlash, openWithoutId, partOfSize, partsByDensity, partWithId } from './at45/detect.ts';
 import type { Driver } from './driver.ts';
 import { FaultError } from './fault.ts';
+import { WAKE } from './harmless.ts';
 import { hex } from './io.ts';
 import { detectNor, waitForBusyNor } from './nor/detect.ts';
-import { definedId, isDataFlashId, isNoId, readSteadyId, wakeAnyChip } from './probe.ts';
+import { definedId, isDataFlashId, isNoId, readSteadyId } from './probe.ts';
 
 export interface Search {
   parts: readonly Part[];
@@ -49,7 +50,7 @@ async function openById(programmer: Programmer, id: Uint8Array, search: Search):
 export async function detect(programmer: Programmer, search: Search): Promise<Driver> {
   const { chosen, bus, signal } = search;
   for (let round = 1; ; round++) {
-    await wakeAnyChip(programmer);
+    await programmer.run(WAKE);
     const id = await readSteadyId(programmer);
     if (!isNoId(id)) {
       const driver = await openById(programmer, id, search);

@@ -5,7 +5,9 @@ export type Fault =
   | { kind: 'unknown-chip'; id: string }
   | { kind: 'wrong-part'; chosen: string; id: string }
   /** The chip stopped answering as itself: a slipped clip, a brown-out, or noise. */
-  | { kind: 'chip-lost'; status: number }
+  | { kind: 'chip-lost'; status: number; wasBusy?: boolean }
+  /** Answers are garbled at the slow clock. `mayHaveChanged`: commands long enough to do harm had gone out by then. */
+  | { kind: 'bus-disturbed'; mayHaveChanged: boolean }
   | { kind: 'chip-changed'; what: 'identity' | 'contents' | 'protection' }
   | { kind: 'stayed-busy'; limitMs: number; page?: number }
   /** The chip's own compare or error flag rejected an operation. */

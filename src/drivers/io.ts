@@ -1,6 +1,7 @@
 import type { Programmer } from '../bridge/programmer.ts';
 import type { PollStep, TransferStep } from '../bridge/steps.ts';
 import type { Duration } from '../chips/part.ts';
+import { examineBus } from './bus-watch.ts';
 import { FaultError } from './fault.ts';
 
 const STEADY_PAIRS = 4;
@@ -45,6 +46,7 @@ export async function askSteady(
     const [first, second] = answers;
     if (first.every((byte, index) => ((byte ^ second[index]) & (definedBits[index] ?? 0xff)) === 0))
       return second;
+    if (tries === 0) await examineBus(programmer);
   }
   throw new FaultError({ kind: 'unsteady-register', register });
 }

@@ -1,26 +1,16 @@
-// The commands that are harmless on every chip, and so may be sent before the chip is known.
+// Reading the id of a chip that is not known yet.
 import type { Programmer } from '../bridge/programmer.ts';
 import type { Step } from '../bridge/steps.ts';
+import { examineBus } from './bus-watch.ts';
 import { FaultError } from './fault.ts';
+import { READ_ID } from './harmless.ts';
 import { hex } from './io.ts';
 
 export const ATMEL = 0x1f;
-export const WRITE_DISABLE = Uint8Array.of(0x04);
-/** Long enough to leave ultra-deep power-down. */
-export const WAKE_US = 250;
 
-const READ_ID = 0x9f;
-const WAKE = Uint8Array.of(0xab);
 const ID_BYTES = 6;
 const AGREEING_READS = 3;
 const ROUNDS = 4;
-
-export async function wakeAnyChip(programmer: Programmer): Promise<void> {
-  await programmer.run([
-    { kind: 'transfer', send: WAKE },
-    { kind: 'delay', us: WAKE_US },
-  ]);
-}
 
 /**
  * In two frames, because plain programmers send 00h while they receive, and 9Fh 00h 00h 00h is one flipped bit
@@ -66,6 +56,7 @@ export async function readSteadyId(programmer: Programmer): Promise<Uint8Array> 
     const ids = await readIds(programmer, AGREEING_READS);
     const answers = new Set(ids.map((id) => hex(isDataFlashId(id) ? definedId(id) : id)));
     if (answers.size === 1) return ids[0];
+    if (round === 0) await examineBus(programmer);
     for (const answer of answers) seen.add(answer);
   }
   throw new FaultError({ kind: 'unsteady-id', answers: [...seen] });

@@ -1,7 +1,7 @@
 // The one place where faults and notices become words, for the page and the command line alike.
 import { LinkError, type LinkProblem } from '../bridge/programmer.ts';
 import { formatSectorList } from '../chips/sector-list.ts';
-import { type Fault, FaultError } from '../drivers/fault.ts';
+import { type Fault, FaultError, isFault } from '../drivers/fault.ts';
 import { type Aftermath, aftermathOf } from './aftermath.ts';
 import type { Notice } from './events.ts';
 import { messageOf } from './ledger.ts';
@@ -42,6 +42,9 @@ export const WIRING_ADVICE = {
 } satisfies Record<string, string[]>;
 
 const CHECK_CONTACT = 'Reseat the clip, check the power, and check the wiring.';
+const UNCHANGED = 'Nothing on the chip was changed.';
+const MAYBE_HARMED =
+  'A garbled command can erase or program a page, so compare the chip with an earlier backup.';
 
 const count = (amount: number, noun: string): string =>
   `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
@@ -98,6 +101,11 @@ function faultWords(fault: Fault): Words {
       ];
     case 'chip-lost':
       return [`The chip stopped answering as itself (status ${byte(fault.status)}).`, CHECK_CONTACT];
+    case 'bus-disturbed':
+      return [
+        "The chip's answers are garbled even at the slowest clock: something else is using its bus, or a contact is bouncing.",
+        "Hold the board's own processor in reset, reseat the clip, and check the wiring before you try again.",
+      ];
     case 'chip-changed':
       return fault.what === 'identity'
         ? ['This is not the chip that was identified.', 'Put that chip back, or identify this one.']
@@ -220,15 +228,23 @@ function describeAftermath({ journalId, protection, wasListed = [], done }: Afte
   }
   const contents = journalId
     ? 'The chip may be partly written. Its old contents are saved, so the write can be finished or rolled back.'
-    : 'Nothing on the chip was changed.';
+    : UNCHANGED;
   return protection === 'as-found'
     ? contents
     : `${contents} Its protection could not be checked; recovery puts it back.`;
 }
 
-export function explainError(error: unknown): Explanation {
+function chipStateAfter(error: unknown): string | undefined {
   const aftermath = aftermathOf(error);
-  const chipState = aftermath && describeAftermath(aftermath);
+  const state = aftermath && describeAftermath(aftermath);
+  if (!isFault(error, 'bus-disturbed') || aftermath?.journalId) return state;
+  if (!error.fault.mayHaveChanged) return state ?? UNCHANGED;
+  const hasMoreToSay = aftermath?.done === 'permanent-command' || aftermath?.protection === 'maybe-half-set';
+  return hasMoreToSay ? `${state} ${MAYBE_HARMED}` : MAYBE_HARMED;
+}
+
+export function explainError(error: unknown): Explanation {
+  const chipState = chipStateAfter(error);
   if (error instanceof FaultError) {
     const [message, advice] = faultWords(error.fault);
     return { code: error.fault.kind, message, advice, chipState, fault: error.fault };
@@ -256,6 +272,8 @@ export function describeNotice(notice: Notice): string {
       const cause = RETRY_CAUSES[notice.cause] ?? 'the link to the programmer faltered';
       return `Trying again: ${cause}${notice.page === undefined ? '' : ` at page ${notice.page}`}.`;
     }
+    case 'unasked-work':
+      return `The chip was busy with work that this job did not ask for. ${MAYBE_HARMED}`;
     case 'error-flag':
       return `The chip flagged a failed erase or program at page ${notice.page}. The bytes are right, but it is wearing out.`;
     case 'clock-lowered':

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { type Outcome, runScenario } from './testing/campaign.ts';
-import { type ProgrammerKind, type Scenario, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
+import { type Scenario, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
 
 vi.setConfig({ testTimeout: 600_000 });
 
-async function campaign(programmers: fc.Arbitrary<ProgrammerKind>, numRuns: number) {
+async function campaign(sample: fc.Arbitrary<Scenario>, numRuns: number) {
   const outcomes: Outcome[] = [];
-  const property = fc.asyncProperty(scenarios(programmers), async (scenario) => {
+  const property = fc.asyncProperty(sample, async (scenario) => {
     outcomes.push(await runScenario(scenario));
   });
   await fc.assert(property, { seed: 6, numRuns, endOnFailure: true, includeErrorInReport: true });
@@ -15,7 +15,7 @@ async function campaign(programmers: fc.Arbitrary<ProgrammerKind>, numRuns: numb
 }
 
 test('no fault brings a false success, a hang or a lost byte', async () => {
-  const shareOf = await campaign(SIMULATED, 300);
+  const shareOf = await campaign(scenarios(SIMULATED), 300);
   // A campaign whose faults all miss would pass too.
   expect(shareOf('not struck')).toBeLessThan(0.1);
   expect(shareOf('succeeded')).toBeGreaterThan(0.3);
@@ -23,8 +23,21 @@ test('no fault brings a false success, a hang or a lost byte', async () => {
 });
 
 test('nor does one through the emulated firmware', async () => {
-  const shareOf = await campaign(fc.constant('firmware'), 12);
+  const shareOf = await campaign(scenarios(fc.constant('firmware')), 12);
   expect(shareOf('not struck')).toBeLessThan(0.5);
+});
+
+test('nor does a processor that fights for the bus, unless the job says so', async () => {
+  const fights = fc
+    .tuple(scenarios(SIMULATED), fc.constantFrom(0.01, 0.1, 0.5))
+    .map(([scenario, rate]): Scenario => ({
+      ...scenario,
+      mishaps: [{ ...scenario.mishaps[0], mishap: { kind: 'board-processor', resetWired: false, rate } }],
+      relapse: undefined,
+    }));
+  const shareOf = await campaign(fights, 60);
+  expect(shareOf('failed, then recovered')).toBeGreaterThan(0.1);
+  expect(shareOf('harm reported, processor not held in reset')).toBeLessThan(0.05);
 });
 
 // Rare runs that only a long soak finds.
@@ -38,7 +51,7 @@ test.each<[string, Scenario]>([
       seed: 319583017,
       protection: 'enforced',
       job: 'quick-write',
-      mishaps: [{ mishap: { kind: 'worn-cell' }, place: 301784130 }],
+      mishaps: [{ mishap: { kind: 'worn-cell' }, place: 301784130, at: { opcodes: [0x06], frame: 1 } }],
       recovery: 'again',
     },
   ],
@@ -52,8 +65,12 @@ test.each<[string, Scenario]>([
       protection: 'marked',
       job: 'protect',
       mishaps: [
-        { mishap: { kind: 'wp-low' }, place: 1022827626 },
-        { mishap: { kind: 'flip', line: 'mosi', bit: 2 }, place: 1660855104 },
+        { mishap: { kind: 'wp-low' }, place: 1022827626, at: { opcodes: [0xd7], frame: 153 } },
+        {
+          mishap: { kind: 'flip', line: 'mosi', bit: 2 },
+          place: 1660855104,
+          at: { opcodes: [0x3d], frame: 0, byte: 3 },
+        },
       ],
       recovery: 'again',
     },
@@ -68,7 +85,11 @@ test.each<[string, Scenario]>([
       protection: 'as-shipped',
       job: 'quick-write',
       mishaps: [
-        { mishap: { kind: 'clock-limit', maxHz: 9000000, line: 'miso', rate: 0.002 }, place: 532165339 },
+        {
+          mishap: { kind: 'clock-limit', maxHz: 9000000, line: 'miso', rate: 0.002 },
+          place: 532165339,
+          at: { opcodes: [0x9f], frame: 139 },
+        },
       ],
       recovery: 'finish',
     },
@@ -83,8 +104,12 @@ test.each<[string, Scenario]>([
       protection: 'enforced',
       job: 'write',
       mishaps: [
-        { mishap: { kind: 'wp-low' }, place: 1094779360 },
-        { mishap: { kind: 'brown-out', forNs: 100000000 }, place: 747132802 },
+        { mishap: { kind: 'wp-low' }, place: 1094779360, at: { opcodes: [0xab], frame: 2 } },
+        {
+          mishap: { kind: 'brown-out', forNs: 100000000 },
+          place: 747132802,
+          at: { opcodes: [0x87], frame: 0, byte: 1 },
+        },
       ],
       recovery: 'again',
     },
@@ -99,8 +124,12 @@ test.each<[string, Scenario]>([
       protection: 'marked',
       job: 'write',
       mishaps: [
-        { mishap: { kind: 'flip', line: 'mosi', bit: 7 }, place: 334675971 },
-        { mishap: { kind: 'wp-low' }, place: 901933871 },
+        {
+          mishap: { kind: 'flip', line: 'mosi', bit: 7 },
+          place: 334675971,
+          at: { opcodes: [0x01], frame: 1, byte: 1 },
+        },
+        { mishap: { kind: 'wp-low' }, place: 901933871, at: { opcodes: [0x06], frame: 188 } },
       ],
       recovery: 'roll-back',
     },
@@ -115,11 +144,15 @@ test.each<[string, Scenario]>([
       protection: 'enforced',
       job: 'write',
       mishaps: [
-        { mishap: { kind: 'clip-off', miso: 'high' }, place: 1763290596 },
-        { mishap: { kind: 'worn-cell' }, place: 1808764495 },
+        {
+          mishap: { kind: 'clip-off', miso: 'high' },
+          place: 1763290596,
+          at: { opcodes: [0x01], frame: 0, byte: 2 },
+        },
+        { mishap: { kind: 'worn-cell' }, place: 1808764495, at: { opcodes: [0x03], frame: 30, byte: 20281 } },
       ],
       recovery: 'finish',
-      relapse: { mishap: { kind: 'power-cut' }, place: 1406950702 },
+      relapse: { mishap: { kind: 'power-cut' }, place: 1406950702, at: { opcodes: [0x06], frame: 10 } },
     },
   ],
   [
@@ -133,7 +166,11 @@ test.each<[string, Scenario]>([
       job: 'undo',
       mishaps: [
         { mishap: { kind: 'journal-full' }, place: 814294447 },
-        { mishap: { kind: 'clock-limit', maxHz: 20000000, line: 'both', rate: 0.002 }, place: 1219367591 },
+        {
+          mishap: { kind: 'clock-limit', maxHz: 20000000, line: 'both', rate: 0.002 },
+          place: 1219367591,
+          at: { opcodes: [0x0b], frame: 5 },
+        },
       ],
       recovery: 'again',
     },

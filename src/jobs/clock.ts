@@ -1,10 +1,9 @@
 import type { Programmer } from '../bridge/programmer.ts';
 import type { Step } from '../bridge/steps.ts';
+import { examineBus } from '../drivers/bus-watch.ts';
 import type { Driver } from '../drivers/driver.ts';
 import { askSteady, sameBytes } from '../drivers/io.ts';
-
-/** For probing and for permanent commands, and the least that a retry steps down to. */
-export const SLOW_HZ = 1e6;
+import { SLOW_HZ } from '../drivers/slow-clock.ts';
 
 /** Tuning ends at 33 MHz: above it, clip leads leave the sampling edge no margin, whatever the part allows. */
 const LADDER_HZ = [2e6, 4e6, 8e6, 12.5e6, 16e6, 21e6, 33e6];
@@ -36,7 +35,10 @@ export async function tuneClock(programmer: Programmer, driver: Driver): Promise
     for (let count = 0; isClean && count < REPEATS * tests.length; count++) {
       await programmer.run([tests[count % tests.length]]);
     }
-    if (!isClean) return { hz: await programmer.setClock(passed.at(-2) ?? passed[0]), failedHz: hz };
+    if (!isClean) {
+      await examineBus(programmer);
+      return { hz: await programmer.setClock(passed.at(-2) ?? passed[0]), failedHz: hz };
+    }
     passed.push(hz);
   }
   return { hz: passed[passed.length - 1] };

@@ -1,6 +1,6 @@
 // Running a prepared write: permission, snapshot, journal, the write itself, and protection put back.
 import type { Protection } from '../chips/protection.ts';
-import { badRequest, FaultError } from '../drivers/fault.ts';
+import { badRequest, FaultError, isFault } from '../drivers/fault.ts';
 import { withAftermath } from './aftermath.ts';
 import { Convergence, pagesAtRisk } from './converge.ts';
 import { closeEntry, openEntry, reopenEntry } from './entries.ts';
@@ -117,12 +117,15 @@ async function writeUnderEntry(
     await job.chip.programmer.run(job.driver.presence());
     if (convergence.hasLiftedProtection) job.notify({ kind: 'protection-restored' });
   };
+  job.isUnderJournal = true;
   try {
     await convergence.reach(plan);
     job.ignoreStop();
-    await job.attempt(restore);
+    // The entry stays open until the last command has gone out, and trouble after the closing check repeats it.
+    const close = (): Promise<void> => job.attempt(restore).then(() => job.finish());
+    while (!(await job.isUndisturbed(close))) await convergence.reach();
   } catch (error) {
-    const isRestored = await job.cleanUp(restore);
+    const isRestored = !isFault(error, 'bus-disturbed') && (await job.cleanUp(restore));
     const isAsFound = isRestored && !convergence.mayHaveChanged && !isRecovery;
     if (isAsFound) await closeEntry(job, entry, 'drop');
     throw withAftermath(error, {

@@ -59,10 +59,11 @@ export class Convergence {
     this.isTouched = new Uint8Array(survey.target.geometry.pageCount);
   }
 
-  async reach(firstPlan: Plan): Promise<void> {
+  /** Without a plan, it starts at the check. */
+  async reach(firstPlan?: Plan): Promise<void> {
     const { job, survey } = this;
     for (let plan = firstPlan; ;) {
-      const outcome = await this.attempt(plan);
+      const outcome: Outcome = plan ? await this.attempt(plan) : { passedOver: [] };
       const found = await this.check();
       const wrong = survey.wrongPages(found);
       if (wrong.length === 0 && !(outcome.failure && this.side)) {
@@ -117,12 +118,24 @@ export class Convergence {
     job.notify({ kind: 'protection-lifted', sectors, isPowerUpDefault: protection.isPowerUpDefault });
   }
 
-  /** The closing check reads every page, since a damaged address can hit any of them. */
+  /** A garbled read may have been an erase of a page already passed, so only an undisturbed pass proves the chip right. */
   private async check(): Promise<PageDigests> {
     const { job, survey } = this;
-    const { geometry, key } = survey.before;
+    this.mayHaveChanged = true;
+    const found = new PageDigests(survey.before.geometry, survey.before.key);
+    for (;;) {
+      const isUndisturbed = await job.isUndisturbed(() => this.readDigests(found));
+      if (isUndisturbed || survey.wrongPages(found).length > 0) break;
+    }
+    this.mayHaveChanged = allPages(found.geometry).some((page) => !found.agrees(page, survey.before));
+    return found;
+  }
+
+  /** Reads every page, since a damaged address can hit any of them. */
+  private async readDigests(found: PageDigests): Promise<void> {
+    const { job, survey } = this;
+    const { geometry, key } = found;
     const pages = allPages(geometry);
-    const found = new PageDigests(geometry, key);
     await scanPages(job, pages, { digests: [found] }, 'checking');
     // Repairs are planned from these, so each gets a second look.
     const doubtful = survey.wrongPages(found);
@@ -135,9 +148,10 @@ export class Convergence {
       await settleOrFail(job, unsteady, copies, key);
       for (const page of unsteady) found.setFromData(page, copies.get(page));
     }
+    if (doubtful.length > 0 && survey.wrongPages(found).length === 0) {
+      job.spendRetry(new FaultError({ kind: 'unsteady-read', pages: doubtful }));
+    }
     await job.attempt(() => job.confirmIdentity());
-    this.mayHaveChanged = pages.some((page) => !found.agrees(page, survey.before));
-    return found;
   }
 
   /** A rewrite that WP makes the chip ignore leaves every byte right, and shows only as a compare that keeps failing. */

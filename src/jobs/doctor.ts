@@ -2,9 +2,9 @@ import type { Programmer } from '../bridge/programmer.ts';
 import { isFault } from '../drivers/fault.ts';
 import { hex } from '../drivers/io.ts';
 import { definedId, readIds } from '../drivers/probe.ts';
+import { SLOW_HZ } from '../drivers/slow-clock.ts';
 import { explainError, megahertz, WIRING_ADVICE } from './advice.ts';
 import type { Chip } from './chip.ts';
-import { SLOW_HZ } from './clock.ts';
 import type { Notice } from './events.ts';
 import { identify, type IdentifyOptions } from './identify.ts';
 import { exclusively, takePins } from './pins.ts';
@@ -37,7 +37,7 @@ const UNSTEADY: WiringReport = {
 };
 
 function reportOfFailure(error: unknown): WiringReport {
-  if (isFault(error, 'unsteady-id', 'unsteady-register', 'chip-lost')) return UNSTEADY;
+  if (isFault(error, 'bus-disturbed', 'unsteady-id', 'unsteady-register', 'chip-lost')) return UNSTEADY;
   const { message, advice = '' } = explainError(error);
   if (isFault(error, 'unknown-chip'))
     return { verdict: 'unknown-chip', message, advice: [advice], id: error.fault.id };

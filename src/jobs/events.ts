@@ -16,6 +16,7 @@ export interface Progress {
 /** Something the user should know that did not stop the job. */
 export type Notice =
   | { kind: 'retried'; cause: Fault['kind'] | LinkProblem; page?: number }
+  | { kind: 'unasked-work' }
   | { kind: 'error-flag'; page: number }
   | { kind: 'clock-lowered'; hz: number }
   | { kind: 'clock-limited'; hz: number; failedHz: number }

@@ -135,7 +135,7 @@ test('the wiring check passes good wiring and reports an id that wavers', async 
     verdict: 'ok',
     bestHz: 31_250_000,
   });
-  wire.inject({ kind: 'flip', line: 'miso', bit: 2 }, { opcodes: [0x9f], frame: 40, byte: 1 });
+  wire.inject({ kind: 'flip', line: 'miso', bit: 2 }, { opcodes: [0x9f], frame: 72, byte: 1 });
   expect((await checkWiring(await open(), { parts: [part] })).verdict).toBe('unsteady-id');
 });
 
@@ -147,7 +147,8 @@ test.each([0, 1])('a buffer write misheard as a program of page 0 (bit %i) is me
   expectBytes(model.contents(), original);
 });
 
-test.each([0, 1])(
+// The look at the bus, then both frames of the id itself.
+test.each([0, 32, 33])(
   'an id read misheard as 9Bh does not burn the security register (frame %i)',
   async (frame) => {
     const model = createChipModel('AT45DB021D');

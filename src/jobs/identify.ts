@@ -1,9 +1,11 @@
 import type { Programmer } from '../bridge/programmer.ts';
 import { findPart, type Part, PARTS } from '../chips/parts.ts';
+import { examineBus, glanceAtBus } from '../drivers/bus-watch.ts';
 import { detect } from '../drivers/detect.ts';
 import { badRequest, FaultError } from '../drivers/fault.ts';
+import { SLOW_HZ } from '../drivers/slow-clock.ts';
 import { type Chip, describeChip, type Wiring } from './chip.ts';
-import { SLOW_HZ, tuneClock } from './clock.ts';
+import { tuneClock } from './clock.ts';
 import type { JobOptions } from './events.ts';
 import type { Journal } from './journal.ts';
 import { MemoryJournal } from './memory-journal.ts';
@@ -36,13 +38,14 @@ function checkOptions({ info }: Programmer, { clockHz, sizeBytes }: IdentifyOpti
     throw new FaultError({ kind: 'unsupported', what: 'setting the clock', on: info.name });
 }
 
-async function probe(programmer: Programmer, options: IdentifyOptions): Promise<Chip> {
+async function probe(programmer: Programmer, options: IdentifyOptions, isRetry: boolean): Promise<Chip> {
   const { parts = PARTS, bus = 'serial', wp, reset, sizeBytes, signal, clockHz: fixedHz } = options;
   const chosen = options.part === undefined ? undefined : findPart(options.part, parts);
   if (options.part !== undefined && !chosen) throw badRequest(`There is no part named "${options.part}".`);
   const wiring = { bus, wp, reset };
   const { canSetClock } = programmer.info;
   await takePins(programmer, wiring, canSetClock ? Math.min(SLOW_HZ, fixedHz ?? SLOW_HZ) : undefined);
+  await (isRetry ? examineBus : glanceAtBus)(programmer, signal);
 
   const driver = await detect(programmer, { parts, bus, chosen, sizeBytes, signal });
   const { part, maxHz } = driver;
@@ -81,7 +84,7 @@ export function identify(programmer: Programmer, options: IdentifyOptions = {}):
     checkOptions(programmer, options);
     for (let tries = 1; ; tries++) {
       try {
-        return await probe(programmer, options);
+        return await probe(programmer, options, tries > 1);
       } catch (error) {
         if (!isTransient(error) || isSlowToFail(error) || tries === TRIES) throw error;
         options.onNotice?.(retryNotice(error));

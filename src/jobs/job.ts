@@ -1,9 +1,10 @@
 import type { LinkError } from '../bridge/programmer.ts';
 import type { Step } from '../bridge/steps.ts';
+import { examineBus, glanceAtBus, timesExamined } from '../drivers/bus-watch.ts';
 import type { Driver } from '../drivers/driver.ts';
-import { badRequest, FaultError } from '../drivers/fault.ts';
+import { badRequest, FaultError, isFault } from '../drivers/fault.ts';
+import { SLOW_HZ, slowly } from '../drivers/slow-clock.ts';
 import type { Chip } from './chip.ts';
-import { SLOW_HZ } from './clock.ts';
 import type { JobOptions, Notice } from './events.ts';
 import { exclusively, takePins } from './pins.ts';
 import { isSlowToFail, isTransient, retryNotice } from './retry.ts';
@@ -19,11 +20,16 @@ export class Job {
   retries = 0;
   /** The chip stopped answering at some point, and so may have lost power. */
   hasLostChip = false;
+  /** A closing check is to come, with a saved copy to mend from. */
+  isUnderJournal = false;
   private readonly startMs: number;
   private retryLimit = MOST_RETRIES;
   private slowFailures: unknown[] = [];
   private isEntered = false;
+  private isFinished = false;
   private isClockLowered = false;
+  /** The look at the bus that the next entry starts with. */
+  private checkBus: typeof glanceAtBus | undefined = glanceAtBus;
   private signal: AbortSignal | undefined;
 
   constructor(
@@ -89,13 +95,28 @@ export class Job {
   }
 
   /** For register writes, where a flipped bit may be for good. */
-  async slowly<T>(work: () => Promise<T>): Promise<T> {
-    const { programmer, info } = this.chip;
-    if (!info.clockHz || info.clockHz <= SLOW_HZ) return work();
-    await programmer.setClock(SLOW_HZ);
-    const result = await work();
-    await programmer.setClock(info.clockHz);
-    return result;
+  slowly<T>(work: () => Promise<T>): Promise<T> {
+    return slowly(this.chip.programmer, work);
+  }
+
+  /** For answers that disagree and cost no retry. */
+  examineBus(): Promise<void> {
+    return this.attempt(() => examineBus(this.chip.programmer, this.signal));
+  }
+
+  /**
+   * Says whether `work` met only sound answers. Any other may stem from a command that the chip took for an erase.
+   * Repeating such work costs a retry.
+   */
+  async isUndisturbed(work: () => Promise<void>): Promise<boolean> {
+    await this.attempt(() => this.enter());
+    const { retries } = this;
+    const examined = timesExamined(this.chip.programmer);
+    await work();
+    if (this.retries > retries) return false;
+    if (timesExamined(this.chip.programmer) === examined) return true;
+    this.spendRetry(new FaultError({ kind: 'unsteady-register', register: 'id or status' }));
+    return false;
   }
 
   /** Gets the chip ready again after it rejected an operation, at the same clock. */
@@ -109,10 +130,20 @@ export class Job {
     if (this.retries >= this.retryLimit) return false;
     this.isEntered = false;
     this.retries++;
-    this.hasLostChip ||= cause instanceof FaultError && cause.fault.kind === 'chip-lost';
     this.notify(retryNotice(cause));
-    if (cause instanceof FaultError) this.lowerClock();
+    if (isFault(cause, 'chip-lost')) {
+      this.hasLostChip = true;
+      if (cause.fault.wasBusy && !this.isUnderJournal) this.notify({ kind: 'unasked-work' });
+    }
+    if (cause instanceof FaultError) {
+      this.lowerClock();
+      this.checkBus = examineBus;
+    }
     return true;
+  }
+
+  spendRetry(cause: FaultError | LinkError): void {
+    if (!this.trySpendRetry(cause)) throw cause;
   }
 
   /** Rethrows an error unless it is worth a retry and one is left. */
@@ -120,7 +151,7 @@ export class Job {
     if (!isTransient(error)) throw error;
     this.isEntered = false;
     if (isSlowToFail(error) && this.slowFailures.push(error) > 1) throw this.slowFailures[0];
-    if (!this.trySpendRetry(error)) throw error;
+    this.spendRetry(error);
   }
 
   async confirmIdentity(): Promise<void> {
@@ -148,11 +179,14 @@ export class Job {
   }
 
   async finish(): Promise<void> {
+    if (this.isFinished) return;
     this.ignoreStop();
     await this.attempt(async () => {
       await this.confirmIdentity();
       await this.driver.leave();
     });
+    this.isEntered = false;
+    this.isFinished = true;
   }
 
   /** A chip that was lost or swapped gets no further command. */
@@ -171,6 +205,7 @@ export class Job {
   async enter(): Promise<void> {
     this.throwIfStopped();
     if (this.isEntered) return;
+    this.isFinished = false;
     const { programmer, wiring, info } = this.chip;
     await takePins(programmer, wiring, info.clockHz);
     if (this.isClockLowered && info.clockHz) {
@@ -179,6 +214,8 @@ export class Job {
       this.notify({ kind: 'clock-lowered', hz: info.clockHz });
     }
     if (this.retries > 0) await programmer.run([{ kind: 'delay', us: SETTLE_US }]);
+    await this.checkBus?.(programmer, this.signal);
+    this.checkBus = undefined;
     await this.driver.enter(this.signal);
     await this.confirmIdentity();
     this.isEntered = true;

@@ -100,6 +100,7 @@ export class Survey {
   }
 
   private async correct(job: Job, compared: readonly number[], disputed: number[]): Promise<number[]> {
+    if (disputed.length > 0) await job.examineBus();
     const doubtful = await widenDoubt(job, compared, disputed, this.before);
     const { before, copies } = this;
     const unsteady = new Set(await settlePages(job, doubtful, copies, before.key));

@@ -68,6 +68,7 @@ export async function findMismatch(job: Job, image: Image): Promise<Mismatch | u
       differing.length - index,
     );
     if (mismatch) return mismatch;
+    if (index === 0) await job.examineBus();
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import { expect, vi } from 'vitest';
 import { toHex } from '../bytes.ts';
 import { LinkError, type Programmer } from '../programmer.ts';
+import { INITIAL_CLOCK_HZ } from '../protocol.ts';
 import { DIGEST_KEY_BYTES, type Step } from '../steps.ts';
 import {
   TRACE_FORMAT,
@@ -97,6 +98,7 @@ export async function replayTrace(text: string, programmer: Programmer) {
 export async function playBack<T>(text: string, job: (programmer: Programmer) => Promise<T>) {
   const { header, calls } = parseTrace(text);
   let nowMs = 0;
+  let requestedHz = INITIAL_CLOCK_HZ;
   let divergence: unknown;
 
   const diverge = (message: string): never => {
@@ -121,10 +123,13 @@ export async function playBack<T>(text: string, job: (programmer: Programmer) =>
   };
   const programmer: Programmer = {
     info: header.programmer,
+    get requestedHz() {
+      return requestedHz;
+    },
     nowMs: () => nowMs,
     acquire: async (bus) => end(take('acquire', bus)),
     release: async () => end(take('release')),
-    setClock: async (hz) => end(take('setClock', hz)),
+    setClock: async (hz) => end(take('setClock', (requestedHz = hz))),
     rebootToBootloader: async () => end(take('rebootToBootloader')),
     close: async () => end(take('close')),
     async run(steps) {

@@ -1,3 +1,4 @@
+import { examineBus } from '../bus-watch.ts';
 import type { Operation } from '../driver.ts';
 import { FaultError, isFault } from '../fault.ts';
 import { askSteady, sameBytes } from '../io.ts';
@@ -60,7 +61,7 @@ async function mendFirstPage(flash: DataFlash, original: Uint8Array): Promise<vo
       );
       if (sameBytes((await readFirstPage(flash)) ?? [], original)) return;
     } catch (error) {
-      if (!(error instanceof FaultError)) throw error;
+      if (!(error instanceof FaultError) || isFault(error, 'bus-disturbed')) throw error;
     }
   }
   throw new FaultError({ kind: 'collateral', pages: [0] });
@@ -78,6 +79,7 @@ export async function placePattern(flash: DataFlash): Promise<boolean> {
     await waitUntilIdle(flash);
     if (original && (await wasFirstPageHit(flash, original))) await mendFirstPage(flash, original);
     if (sameBytes(await readBuffer(flash, 'highFrequency', 1, 0, pattern.length), pattern)) return true;
+    if (tries === 0) await examineBus(flash.programmer);
   }
   return false;
 }

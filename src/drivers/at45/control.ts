@@ -2,7 +2,8 @@
 import type { Step } from '../../bridge/steps.ts';
 import { STATUS, SUSPENDED } from '../../chips/at45-status.ts';
 import { FaultError } from '../fault.ts';
-import { ATMEL, readId, WAKE_US } from '../probe.ts';
+import { WAKE_US } from '../harmless.ts';
+import { ATMEL, readId } from '../probe.ts';
 import { pageCommand, plainCommand } from './commands.ts';
 import { type DataFlash, has } from './dataflash.ts';
 import { canReadAllOnes, presence, readStatus, waitReady, waitUntilIdle } from './status.ts';

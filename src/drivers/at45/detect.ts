@@ -2,8 +2,9 @@ import type { Bus, Programmer } from '../../bridge/programmer.ts';
 import { hasDensityOf, pageBytesFromStatus, STATUS } from '../../chips/at45-status.ts';
 import type { DataFlashPart } from '../../chips/part.ts';
 import { badRequest, isFault } from '../fault.ts';
+import { WRITE_DISABLE } from '../harmless.ts';
 import { ask } from '../io.ts';
-import { definedId, WRITE_DISABLE } from '../probe.ts';
+import { definedId } from '../probe.ts';
 import { placePattern } from './buffer-pattern.ts';
 import { DataFlashDriver } from './driver.ts';
 import { readStatus, STATUS_READ, waitUntilIdle } from './status.ts';
@@ -55,8 +56,7 @@ export async function partsByDensity(
   signal?: AbortSignal,
 ): Promise<DataFlashPart[]> {
   // D7h erases on some 25-series chips, but never after a write disable.
-  const disable = { kind: 'transfer', send: WRITE_DISABLE } as const;
-  await programmer.run([disable, disable]);
+  await programmer.run([WRITE_DISABLE, WRITE_DISABLE]);
   const [status] = await ask(programmer, STATUS_READ, 1);
   const fitting = parts.filter((part) => hasDensityOf(part, status));
   if (fitting.length > 0 && !(status & STATUS.ready)) {

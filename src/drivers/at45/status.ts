@@ -1,4 +1,11 @@
-import type { BitTest, ExpectStep, PollStep, Step } from '../../bridge/steps.ts';
+import {
+  type BitTest,
+  type ExpectStep,
+  type Explain,
+  passes,
+  type PollStep,
+  type Step,
+} from '../../bridge/steps.ts';
 import { STATUS } from '../../chips/at45-status.ts';
 import type { DataFlashPart, Duration } from '../../chips/part.ts';
 import { FaultError } from '../fault.ts';
@@ -66,9 +73,11 @@ export function presence(flash: DataFlash): Step[] {
   const { mask, value } = signature(flash);
   const compareBit = canReadAllOnes(flash.part) ? STATUS.compareDiffers : 0;
   const guard = { mask: mask | STATUS.ready | compareBit, value: value | STATUS.ready };
-  return [
-    { ...waitReady(flash, { typicalUs: 0, maxUs: 0 }), guard, explain: (_, status) => chipLost(status) },
-  ];
+  const explain: Explain = (_, status) =>
+    passes(guard, status | STATUS.ready)
+      ? new FaultError({ kind: 'chip-lost', status, wasBusy: true })
+      : chipLost(status);
+  return [{ ...waitReady(flash, { typicalUs: 0, maxUs: 0 }), guard, explain }];
 }
 
 /** Reads until the defined bits repeat. */

@@ -6,8 +6,9 @@ import { BUSY, WRITE_ENABLED } from '../../chips/nor/status.ts';
 import type { Protection, Register } from '../../chips/protection.ts';
 import type { Driver, Identity, Operation, WriteCosts, WriteSource } from '../driver.ts';
 import { FaultError } from '../fault.ts';
+import { WAKE } from '../harmless.ts';
 import { ask, askSteady, hex, sameBytes } from '../io.ts';
-import { isNoId, wakeAnyChip } from '../probe.ts';
+import { isNoId } from '../probe.ts';
 import { AddressMode } from './address-mode.ts';
 import {
   OPCODE,
@@ -69,7 +70,7 @@ export class NorDriver implements Driver {
 
   async enter(signal?: AbortSignal): Promise<void> {
     const { programmer, part } = this;
-    await wakeAnyChip(programmer);
+    await programmer.run(WAKE);
     // Clears a latch that a fault left set, and ends SST word programming. A busy chip ignores it.
     await programmer.run([writeDisable]);
     const [status] = await askSteady(programmer, readStatus.send, 1, 'status');

@@ -71,7 +71,8 @@ test.each([
 });
 
 test('a clip that bounces while the id is read does not pass for another chip', async () => {
-  for (let frame = 0; frame < 8; frame++) {
+  // The look at the bus takes the first 32.
+  for (let frame = 30; frame < 40; frame++) {
     const { connect, wire } = rig('AT25DF321', { blank: true });
     const chip = await connect();
     wire.inject({ kind: 'clip-off', miso: 'high', forNs: 10e3 }, { opcodes: [0x9f], frame });

@@ -1,6 +1,7 @@
 import type { Programmer } from '../../bridge/programmer.ts';
 import type { PollStep, Step, TransferStep } from '../../bridge/steps.ts';
 import type { NorPart } from '../../chips/nor/part.ts';
+import { examineBus } from '../bus-watch.ts';
 import { FaultError } from '../fault.ts';
 import { sameBytes } from '../io.ts';
 import { AddressedCommands, readId, writeDisable, writeEnable, type Query } from './commands.ts';
@@ -36,6 +37,7 @@ export class IdLink {
       );
       await this.programmer.run([...first, this.answersId, ...second]);
       if (sameBytes(...passes)) return Uint8Array.from(passes[0]);
+      if (tries === 0) await examineBus(this.programmer);
     }
     throw new FaultError({ kind: 'unsteady-register', register });
   }

@@ -18,7 +18,7 @@ export type Outcome =
   | 'worn cell named, old bytes in the journal'
   | 'loss reported, quick snapshot'
   | 'one-time status bit set, and reported'
-  | 'harmed by a board processor that was not held in reset';
+  | 'harm reported, processor not held in reset';
 
 const STOP_MS = 1000;
 /** Every part takes it, and skipping the tuning saves time. */
@@ -89,6 +89,7 @@ class Run {
     }
     assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
     if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
+    if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
     if (!session.host.isDead) this.checkReport(session, error);
     return this.recover();
   }
@@ -107,11 +108,12 @@ class Run {
     return true;
   }
 
-  /** Commands that the host never sent reach the chip, at any time and with any address. */
-  get isBusShared(): boolean {
-    return this.mishaps.struck.some(
-      (mishap) => mishap.kind === 'board-processor' && !(mishap.resetWired && this.bench.isBridge),
-    );
+  /** A garbled command changed what no journal had saved, and the job says that one may have. */
+  private isReportedHarm(error: unknown): boolean {
+    if (!isFault(error, 'bus-disturbed') || !error.fault.mayHaveChanged) return false;
+    const { model, unfinished } = this.bench;
+    const recoverable = withImage(model.contents(), unfinished[0]?.before ?? []);
+    return firstDifference(recoverable, this.before) !== undefined;
   }
 
   /** Runs a session, checks what holds however it ends, and mends the faults. */
@@ -239,6 +241,7 @@ class Run {
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
       if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
+      if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery', session);
     }
 
@@ -304,11 +307,8 @@ export async function runScenario(scenario: Scenario): Promise<Outcome> {
   try {
     return await run.play();
   } catch (error) {
-    // Two things that no programmer can prevent. docs/reliability.md names them, and gives their counts.
+    // No programmer can prevent this, and docs/reliability.md says so.
     const { permanentCommands } = bench.model;
-    if (run.isBusShared && !run.hasHung && permanentCommands.length === 0) {
-      return 'harmed by a board processor that was not held in reset';
-    }
     if (run.reportedOneTimeBit && permanentCommands.join() === 'one-time status bit') {
       return 'one-time status bit set, and reported';
     }

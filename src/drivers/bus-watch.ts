@@ -1,0 +1,77 @@
+// Telling a bus that something else drives from a noisy one. A retry outruns noise. In a fight, each retry is one
+// more command that the chip can take for an erase, so the job must end.
+import type { Programmer } from '../bridge/programmer.ts';
+import type { Step } from '../bridge/steps.ts';
+import { FaultError } from './fault.ts';
+import { READ_ID, WAKE, WRITE_DISABLE } from './harmless.ts';
+import { slowly } from './slow-clock.ts';
+
+const GLANCE_READS = 32;
+/** Small rounds first, to get off a busy bus soon. */
+const BRIDGE_ROUNDS = [16, 32, 64, 128, 256, 512];
+/** Here each frame can cost a round trip. */
+const PLAIN_ROUNDS = BRIDGE_ROUNDS.slice(0, -1);
+/** More than a flipped bit, or a contact that opens or closes once, can do to a byte. */
+const GARBLED_BITS = 3;
+
+const examinations = new WeakMap<Programmer, number>();
+
+const bitsSet = (value: number): number => value.toString(2).replaceAll('0', '').length;
+const edgesIn = (byte: number): number => bitsSet((byte ^ (byte >> 1)) & 0x7f);
+
+/**
+ * Three bytes are too few for any AT45 command that changes flash, however they are garbled. A 25-series chip needs
+ * a write enable first, so each read follows a write disable.
+ */
+async function sample(
+  programmer: Programmer,
+  reads: number,
+  first: readonly Step[] = [],
+): Promise<Uint8Array[]> {
+  const answers: Uint8Array[] = [];
+  const onResult = (bytes: Uint8Array): void => void answers.push(bytes);
+  const read: Step = { kind: 'transfer', send: Uint8Array.of(READ_ID), receiveBytes: 2, onResult };
+  const steps = Array.from({ length: reads }, () => [WRITE_DISABLE, read]).flat();
+  await programmer.run([...first, ...steps, WRITE_DISABLE]);
+  return answers;
+}
+
+/** A chip that wakes up or ends an erase changes its answer for good. A collision is unlike the answer on either side. */
+function hasCollision(answers: readonly Uint8Array[]): boolean {
+  return answers
+    .slice(1, -1)
+    .some((answer, before) =>
+      answer.some(
+        (byte, index) =>
+          edgesIn(byte) >= GARBLED_BITS &&
+          [before, before + 2].every((other) => bitsSet(byte ^ answers[other][index]) >= GARBLED_BITS),
+      ),
+    );
+}
+
+function examine(programmer: Programmer, mayHaveChanged: boolean, signal?: AbortSignal): Promise<void> {
+  return slowly(programmer, async () => {
+    for (const reads of programmer.info.firmware ? BRIDGE_ROUNDS : PLAIN_ROUNDS) {
+      if (hasCollision(await sample(programmer, reads)))
+        throw new FaultError({ kind: 'bus-disturbed', mayHaveChanged });
+      if (signal?.aborted) throw new FaultError({ kind: 'stopped' });
+    }
+  });
+}
+
+/** For after any answer that made no sense. Rejects with `bus-disturbed` if the bus is not ours alone. */
+export function examineBus(programmer: Programmer, signal?: AbortSignal): Promise<void> {
+  examinations.set(programmer, timesExamined(programmer) + 1);
+  return examine(programmer, true, signal);
+}
+
+/** Counts the bad answers that a driver got past by itself, too. Any of them may have been a misheard erase. */
+export function timesExamined(programmer: Programmer): number {
+  return examinations.get(programmer) ?? 0;
+}
+
+/** Wakes the chip and takes a quick look at the bus, ahead of any command long enough to do harm. */
+export async function glanceAtBus(programmer: Programmer, signal?: AbortSignal): Promise<void> {
+  const answers = await sample(programmer, GLANCE_READS, WAKE);
+  if (new Set(answers.map(String)).size > 1) await examine(programmer, false, signal);
+}
