@@ -16,6 +16,7 @@ const TX_CHANNEL: usize = 0;
 const RX_CHANNEL: usize = 1;
 const DREQ_SPI0_TX: u8 = 16;
 const DREQ_SPI0_RX: u8 = 17;
+const COUNTER_BITS: u32 = 0x3f;
 const RESET_DMA: u32 = 1 << 2;
 const RESET_SPI0: u32 = 1 << 16;
 
@@ -59,7 +60,6 @@ impl Rate {
 pub fn init(resets: &mut pac::RESETS) {
     reset_blocks(resets, RESET_DMA | RESET_SPI0);
     let chip = chip();
-    chip.SPI0.sspdmacr().write(|w| w.txdmae().set_bit().rxdmae().set_bit());
     // SAFETY: a mask of channels, and a handler that shares only atomics.
     unsafe {
         chip.DMA.inte0().write(|w| w.bits(1 << TX_CHANNEL));
@@ -123,9 +123,21 @@ pub unsafe fn start(send: Option<*const u8>, receive: Option<*mut u8>, length: u
         false,
         receive.is_some(),
     );
+    renew_requests();
     OWNER.store(executor::running_task(), Relaxed);
     compiler_fence(SeqCst);
     chip.DMA.multi_chan_trigger().write(|w| w.bits(1 << TX_CHANNEL | 1 << RX_CHANNEL));
+}
+
+/// `shift_few` raises DMA requests that no channel serves. The SPI block holds them, and a channel that had
+/// counted one would read the FIFO before its byte came.
+fn renew_requests() {
+    let chip = chip();
+    chip.SPI0.sspdmacr().reset();
+    // SAFETY (both): the write only clears the counter, of `TX_CHANNEL` and then of `RX_CHANNEL`.
+    chip.DMA.ch0_dbg_ctdreq().write(|w| unsafe { w.bits(COUNTER_BITS) });
+    chip.DMA.ch1_dbg_ctdreq().write(|w| unsafe { w.bits(COUNTER_BITS) });
+    chip.SPI0.sspdmacr().write(|w| w.txdmae().set_bit().rxdmae().set_bit());
 }
 
 /// Sleeps until the last byte is in the FIFO. Waking up then overlaps the bytes still to be shifted.

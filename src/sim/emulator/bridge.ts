@@ -1,5 +1,6 @@
 import type { SimulatedPipe, SpiDevice } from '../device.ts';
 import { BulkPipe, type PipeOwner } from './bulk-pipe.ts';
+import { checkDmaRequests } from './dma-requests.ts';
 import { unpackUf2 } from './firmware-file.ts';
 import { Machine, type MachineState } from './machine.ts';
 import { batchSpiDma, connectSpi } from './spi-port.ts';
@@ -49,6 +50,7 @@ export class EmulatedBridge implements PipeOwner {
     this.machine.onStopped = () => this.wiring.powerOff();
     connectSpi(this.machine, this.wiring);
     if (shortcuts) batchSpiDma(this.machine, this.wiring);
+    checkDmaRequests(this.machine);
     this.host = new UsbHost(this.machine);
     const [manufacturer, product, serialNumber] = [14, 15, 16].map((at) =>
       this.host.string(this.descriptors.device[at]),
