@@ -1,5 +1,5 @@
 import type { Programmer } from '../bridge/programmer.ts';
-import type { PollStep, TransferStep } from '../bridge/steps.ts';
+import type { PollStep, Step, TransferStep } from '../bridge/steps.ts';
 import type { Duration } from '../chips/part.ts';
 import { examineBus } from './bus-watch.ts';
 import { FaultError } from './fault.ts';
@@ -26,13 +26,20 @@ export async function ask(
   return answer;
 }
 
-/** Reads in pairs until one agrees, so that a flipped bit never steers a decision. Bits outside `definedBits` may vary. */
+interface Steadiness {
+  /** Other bits may vary. */
+  definedBits?: readonly number[];
+  /** Goes between the two reads, which under a fallen clip would agree as well. */
+  presence?: readonly Step[];
+}
+
+/** Reads in pairs until one agrees, so that a flipped bit never steers a decision. */
 export async function askSteady(
   programmer: Programmer,
   send: Uint8Array,
   receiveBytes: number,
   register: string,
-  definedBits: readonly number[] = [],
+  { definedBits = [], presence = [] }: Steadiness = {},
 ): Promise<Uint8Array> {
   for (let tries = 0; tries < STEADY_PAIRS; tries++) {
     const answers: Uint8Array[] = [];
@@ -42,7 +49,7 @@ export async function askSteady(
       receiveBytes,
       onResult: (bytes) => answers.push(bytes),
     };
-    await programmer.run([read, read]);
+    await programmer.run([read, ...presence, read]);
     const [first, second] = answers;
     if (first.every((byte, index) => ((byte ^ second[index]) & (definedBits[index] ?? 0xff)) === 0))
       return second;

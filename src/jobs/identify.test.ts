@@ -161,3 +161,13 @@ test.each([0, 32, 33])(
     expect(model.permanentCommands).toEqual([]);
   },
 );
+
+test.each([2.3e6, 2.6e6, 3e6])(
+  'a clip that lifts for %i ns over both reads of the factory id does not hide it',
+  async (forNs) => {
+    const { wire, connect } = workbench();
+    const { factoryId } = (await connect()).info;
+    wire.inject({ kind: 'clip-off', miso: 'high', forNs }, { opcodes: [0x77] });
+    expect((await connect()).info.factoryId).toBe(factoryId);
+  },
+);

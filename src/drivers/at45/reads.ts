@@ -2,6 +2,7 @@ import { ask, askSteady } from '../io.ts';
 import { SECURITY_BYTES } from '../../chips/at45-status.ts';
 import { addressed, forBuffer } from './commands.ts';
 import { type BufferNumber, type DataFlash, demand, has } from './dataflash.ts';
+import { presence } from './status.ts';
 
 interface ArrayReadCommand {
   opcode: number;
@@ -136,5 +137,6 @@ export function registerBytes(flash: DataFlash, name: RegisterName): number {
 export function readRegister(flash: DataFlash, name: RegisterName): Promise<Uint8Array> {
   const length = registerBytes(flash, name);
   demand(flash, length > 0, `a ${name} register`);
-  return askSteady(flash.programmer, Uint8Array.of(REGISTER_READS[name], 0, 0, 0), length, name);
+  const send = Uint8Array.of(REGISTER_READS[name], 0, 0, 0);
+  return askSteady(flash.programmer, send, length, name, { presence: presence(flash) });
 }

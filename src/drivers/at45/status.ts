@@ -90,13 +90,9 @@ export async function readStatus({
     (part.protection.by === 'register' ? STATUS.protect : 0) |
     (part.pageBytes.binary ? STATUS.binaryPages : 0);
   const definedBits = [STATUS.ready | STATUS.compareDiffers | mask | lowBits, SECOND_BYTE_BITS];
-  const [first, second = 0] = await askSteady(
-    programmer,
-    STATUS_READ,
-    statusBytes(part),
-    'status',
+  const [first, second = 0] = await askSteady(programmer, STATUS_READ, statusBytes(part), 'status', {
     definedBits,
-  );
+  });
   const status = first | (second << 8);
   if ((status & mask) !== value) throw chipLost(status);
   return status;
