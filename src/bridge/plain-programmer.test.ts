@@ -109,6 +109,16 @@ describe('pico-serprog', () => {
     expect(pipe.pinsDriven).toBe(false);
   });
 
+  test('hangs on an operation while its pins float, so the host drives them first', async () => {
+    const floatThenNote = [0x15, 0, 0x13, 1, 0, 0, 0, 0, 0, 2, 0x00];
+    expect(await say(createPlainProgrammer(new TestChip()), floatThenNote)).toEqual([0x06]);
+    const { chip, programmer } = await connect(plainTarget('pico-serprog'));
+    await programmer.release();
+    await programmer.acquire('serial');
+    await programmer.run([note([1])]);
+    expect(chip.notes).toEqual([[1]]);
+  });
+
   test('clocks out 00h while it receives', async () => {
     const { chip, programmer } = await connect(plainTarget('pico-serprog'));
     await programmer.run([fetchBytes(1, 2)]);

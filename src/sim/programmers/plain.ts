@@ -64,13 +64,15 @@ class PlainSimulator extends VirtualProgrammer {
 
   private *spiOperation(parameters: Uint8Array): Firmware {
     const { sendBytes, receiveBytes } = spiLengths(parameters);
-    this.crashed = sendBytes > this.profile.maxSendBytes || receiveBytes > this.profile.maxReceiveBytes;
+    // pico-serprog floats its pins by putting the SPI block in reset, and would then wait for ever on its FIFO.
+    this.crashed =
+      !this.pinsDriven ||
+      sendBytes > this.profile.maxSendBytes ||
+      receiveBytes > this.profile.maxReceiveBytes;
     if (this.crashed) return;
     const first = parameters.subarray(PARAMETER_BYTES[COMMAND.spiOperation]);
     const send = concatBytes([first, yield* this.receive(sendBytes - first.length)]).subarray(0, sendBytes);
-    const received = this.pinsDriven
-      ? this.port.transfer(send, receiveBytes, this.profile.idleByte)
-      : new Uint8Array(receiveBytes);
+    const received = this.port.transfer(send, receiveBytes, this.profile.idleByte);
     const endsOnFullPacket = receiveBytes > 0 && receiveBytes % USB_PACKET_BYTES === 0;
     if (!this.profile.sharedPacket || !endsOnFullPacket) return this.answer(spiAnswer(received));
     this.answer([ACK]);
