@@ -8,7 +8,7 @@ import { slowly } from './slow-clock.ts';
 
 const GLANCE_READS = 32;
 /** Small rounds first, to get off a busy bus soon. */
-const BRIDGE_ROUNDS = [16, 32, 64, 128, 256, 512];
+const BRIDGE_ROUNDS = [8, 16, 32, 64, 128, 256, 512];
 /** Here each frame can cost a round trip. */
 const PLAIN_ROUNDS = BRIDGE_ROUNDS.slice(0, -1);
 /** More than a flipped bit, or a contact that opens or closes once, can do to a byte. */
@@ -20,32 +20,26 @@ const bitsSet = (value: number): number => value.toString(2).replaceAll('0', '')
 const edgesIn = (byte: number): number => bitsSet((byte ^ (byte >> 1)) & 0x7f);
 
 /**
- * Three bytes are too few for any AT45 command that changes flash, however they are garbled. A 25-series chip needs
- * a write enable first, so each read follows a write disable.
+ * However they are garbled, two bytes are too few for an AT45 to change flash, or for a status write (01h) to reach a
+ * 25-series chip's one-time bits. A write disable before each read disarms such a chip.
  */
-async function sample(
-  programmer: Programmer,
-  reads: number,
-  first: readonly Step[] = [],
-): Promise<Uint8Array[]> {
-  const answers: Uint8Array[] = [];
-  const onResult = (bytes: Uint8Array): void => void answers.push(bytes);
-  const read: Step = { kind: 'transfer', send: Uint8Array.of(READ_ID), receiveBytes: 2, onResult };
+async function sample(programmer: Programmer, reads: number, first: readonly Step[] = []): Promise<number[]> {
+  const answers: number[] = [];
+  const onResult = ([maker]: Uint8Array): void => void answers.push(maker);
+  const read: Step = { kind: 'transfer', send: Uint8Array.of(READ_ID), receiveBytes: 1, onResult };
   const steps = Array.from({ length: reads }, () => [WRITE_DISABLE, read]).flat();
   await programmer.run([...first, ...steps, WRITE_DISABLE]);
   return answers;
 }
 
 /** A chip that wakes up or ends an erase changes its answer for good. A collision is unlike the answer on either side. */
-function hasCollision(answers: readonly Uint8Array[]): boolean {
+function hasCollision(answers: readonly number[]): boolean {
   return answers
     .slice(1, -1)
-    .some((answer, before) =>
-      answer.some(
-        (byte, index) =>
-          edgesIn(byte) >= GARBLED_BITS &&
-          [before, before + 2].every((other) => bitsSet(byte ^ answers[other][index]) >= GARBLED_BITS),
-      ),
+    .some(
+      (byte, before) =>
+        edgesIn(byte) >= GARBLED_BITS &&
+        [answers[before], answers[before + 2]].every((other) => bitsSet(byte ^ other) >= GARBLED_BITS),
     );
 }
 
@@ -73,5 +67,5 @@ export function timesExamined(programmer: Programmer): number {
 /** Wakes the chip and takes a quick look at the bus, ahead of any command long enough to do harm. */
 export async function glanceAtBus(programmer: Programmer, signal?: AbortSignal): Promise<void> {
   const answers = await sample(programmer, GLANCE_READS, WAKE);
-  if (new Set(answers.map(String)).size > 1) await examine(programmer, false, signal);
+  if (new Set(answers).size > 1) await examine(programmer, false, signal);
 }

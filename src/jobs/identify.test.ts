@@ -147,6 +147,12 @@ test.each([0, 1])('a buffer write misheard as a program of page 0 (bit %i) is me
   expectBytes(model.contents(), original);
 });
 
+test('a clip that falls off is not taken for a misheard buffer write', async () => {
+  const { wire, connect } = workbench();
+  wire.inject({ kind: 'clip-off', miso: 'high' }, { opcodes: [0xd2], frame: 2 });
+  expect(await faultOf(connect())).toEqual({ kind: 'no-chip', miso: 'high' });
+});
+
 // The look at the bus, then both frames of the id itself.
 test.each([0, 32, 33])(
   'an id read misheard as 9Bh does not burn the security register (frame %i)',

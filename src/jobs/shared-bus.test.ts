@@ -33,7 +33,7 @@ describe.each([
           chipState: UNCHANGED,
         });
       }
-      expect(longest()).toBe(3);
+      expect(longest()).toBe(2);
       expectBytes(model.contents(), original);
     },
   );
@@ -44,7 +44,7 @@ describe.each([
     const longest = longestFrameOn(wire.inject(PROCESSOR));
     const error = await errorOf(write(chip, imageOf(DATA)));
     expect(explainError(error)).toMatchObject({ code: 'bus-disturbed', chipState: UNCHANGED });
-    expect(longest()).toBe(3);
+    expect(longest()).toBe(2);
   });
 
   test('ends a write that has no copy yet, which then does not claim that the chip is untouched', async () => {

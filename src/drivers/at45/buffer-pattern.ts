@@ -6,7 +6,7 @@ import { bufferWrite } from './commands.ts';
 import type { DataFlash } from './dataflash.ts';
 import { writeSteps } from './pipeline.ts';
 import { arrayReadCommand, bufferReadCommand, readBuffer } from './reads.ts';
-import { waitUntilIdle } from './status.ts';
+import { presence, waitUntilIdle } from './status.ts';
 
 const TRIES = 4;
 
@@ -28,7 +28,10 @@ async function readSteadily(
   try {
     for (let byte = 0; byte < page.length; byte += programmer.info.maxReceiveBytes) {
       const length = Math.min(page.length - byte, programmer.info.maxReceiveBytes);
-      page.set(await askSteady(programmer, commandAt(byte), length, 'page'), byte);
+      page.set(
+        await askSteady(programmer, commandAt(byte), length, 'page', { presence: presence(flash) }),
+        byte,
+      );
     }
   } catch (error) {
     if (isFault(error, 'unsteady-register')) return undefined;
