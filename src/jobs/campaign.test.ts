@@ -156,6 +156,26 @@ test.each<[string, Scenario]>([
     },
   ],
   [
+    'a brown-out that reads as a failed compare, while WP is low',
+    {
+      part: 'AT45DB642D',
+      binaryPages: true,
+      programmer: 'bridge',
+      seed: 146289447,
+      protection: 'enforced',
+      job: 'write',
+      mishaps: [
+        { mishap: { kind: 'wp-low' }, place: 2097047612, at: {} },
+        {
+          mishap: { kind: 'brown-out', forNs: 5000000 },
+          place: 125078675,
+          at: { opcodes: [0x84], frame: 4 },
+        },
+      ],
+      recovery: 'finish',
+    },
+  ],
+  [
     'a full disk during an undo',
     {
       part: 'AT45DB321E',

@@ -112,7 +112,7 @@ async function writeUnderEntry(
   const convergence = new Convergence(job, prepared.survey, protection, isRecovery, prepared.side);
   // Even where nothing was lifted, a brown-out may have changed it.
   const restore = async (): Promise<void> => {
-    const wasLifted = convergence.hasLiftedProtection || job.hasLostChip || isRecovery;
+    const wasLifted = convergence.hasLiftedProtection || job.mayHaveLostPower || isRecovery;
     if (saved) await job.slowly(() => job.driver.restoreProtection(Uint8Array.from(saved), wasLifted));
     await job.chip.programmer.run(job.driver.presence());
     if (convergence.hasLiftedProtection) job.notify({ kind: 'protection-restored' });

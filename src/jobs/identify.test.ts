@@ -4,6 +4,7 @@ import { PARTS } from '../chips/parts.ts';
 import { imageOf } from '../image/index.ts';
 import { FaultyWire } from '../sim/faults.ts';
 import { createChipModel } from '../sim/models.ts';
+import { FaultyPipe } from '../sim/programmers/faulty-pipe.ts';
 import { createPlainProgrammer } from '../sim/programmers/plain.ts';
 import { createSoftwareBridge } from '../sim/programmers/software-bridge.ts';
 import { checkWiring, explainError, identify, powerDown, read, write } from './index.ts';
@@ -144,6 +145,21 @@ test.each([0, 1])('a buffer write misheard as a program of page 0 (bit %i) is me
   wire.inject({ kind: 'flip', line: 'mosi', bit }, { opcodes: [0x84] });
   await connect();
   expect(at45.commandCounts.get(bit ? '86' : '85')).toBe(1);
+  expectBytes(model.contents(), original);
+});
+
+test.each([0x84, 0xd2])('page 0 is mended although the link also falters (opcode %i)', async (opcode) => {
+  let pipe!: FaultyPipe;
+  const { wire, connect, model, original } = workbench('AT45DB321D', {
+    link: (device) => (pipe = new FaultyPipe(createSoftwareBridge(device))),
+  });
+  wire.inject({ kind: 'flip', line: 'mosi', bit: 1 }, { opcodes: [0x84] });
+  wire.schedule(() => pipe.inject({ kind: 'flip', bit: 0 }, 'to-host', 3), {
+    opcodes: [opcode],
+    frame: opcode === 0xd2 ? 2 : 0,
+  });
+  await connect();
+  expect([wire.struck.length, pipe.struck.length]).toEqual([1, 1]);
   expectBytes(model.contents(), original);
 });
 

@@ -18,8 +18,8 @@ const SETTLE_US = 50_000;
 export class Job {
   readonly driver: Driver;
   retries = 0;
-  /** The chip stopped answering at some point, and so may have lost power. */
-  hasLostChip = false;
+  /** Any fault of the chip can be a brown-out: where FFh is a valid status, one reads as a failed compare. */
+  mayHaveLostPower = false;
   /** A closing check is to come, with a saved copy to mend from. */
   isUnderJournal = false;
   private readonly startMs: number;
@@ -131,11 +131,10 @@ export class Job {
     this.isEntered = false;
     this.retries++;
     this.notify(retryNotice(cause));
-    if (isFault(cause, 'chip-lost')) {
-      this.hasLostChip = true;
-      if (cause.fault.wasBusy && !this.isUnderJournal) this.notify({ kind: 'unasked-work' });
-    }
+    if (isFault(cause, 'chip-lost') && cause.fault.wasBusy && !this.isUnderJournal)
+      this.notify({ kind: 'unasked-work' });
     if (cause instanceof FaultError) {
+      this.mayHaveLostPower = true;
       this.lowerClock();
       this.checkBus = examineBus;
     }

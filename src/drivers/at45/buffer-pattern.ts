@@ -1,3 +1,4 @@
+import { hasProblem, LinkError } from '../../bridge/programmer.ts';
 import { examineBus } from '../bus-watch.ts';
 import type { Operation } from '../driver.ts';
 import { FaultError, isFault } from '../fault.ts';
@@ -51,11 +52,20 @@ async function wasFirstPageHit(flash: DataFlash, original: Uint8Array): Promise<
   return buffer !== undefined && sameBytes(page, buffer);
 }
 
-async function mendFirstPage(flash: DataFlash, original: Uint8Array): Promise<void> {
+const isGarbledLink = (error: unknown): boolean =>
+  hasProblem(error, 'out-of-step') || hasProblem(error, 'refused');
+
+/** Rides out further faults itself: a fresh identification would take the spoilt page for the original. */
+async function mendFirstPageIfHit(flash: DataFlash, original: Uint8Array): Promise<void> {
   const program: Operation = { kind: 'program', page: 0, withErase: true };
+  let wasHit = false;
+  let failure: unknown;
   for (let tries = 0; tries < TRIES; tries++) {
     try {
+      if (failure instanceof LinkError) await flash.programmer.acquire(flash.bus);
       await waitUntilIdle(flash);
+      wasHit ||= await wasFirstPageHit(flash, original);
+      if (!wasHit) return;
       await flash.programmer.run(
         writeSteps(flash, [program], {
           pageData: () => original,
@@ -64,10 +74,12 @@ async function mendFirstPage(flash: DataFlash, original: Uint8Array): Promise<vo
       );
       if (sameBytes((await readFirstPage(flash)) ?? [], original)) return;
     } catch (error) {
-      if (!(error instanceof FaultError) || isFault(error, 'bus-disturbed')) throw error;
+      const isChipFault = error instanceof FaultError && !isFault(error, 'bus-disturbed', 'stayed-busy');
+      if (!isChipFault && !isGarbledLink(error)) throw error;
+      failure = error;
     }
   }
-  throw new FaultError({ kind: 'collateral', pages: [0] });
+  throw wasHit ? new FaultError({ kind: 'collateral', pages: [0] }) : failure;
 }
 
 /**
@@ -78,9 +90,11 @@ export async function placePattern(flash: DataFlash): Promise<boolean> {
   const pattern = PATTERN.subarray(0, flash.programmer.info.maxReceiveBytes);
   const original = flash.part.buffers === 2 ? await readFirstPage(flash) : undefined;
   for (let tries = 0; tries < TRIES; tries++) {
-    await flash.programmer.run(bufferWrite(flash, 1, pattern));
-    await waitUntilIdle(flash);
-    if (original && (await wasFirstPageHit(flash, original))) await mendFirstPage(flash, original);
+    await flash.programmer.run(bufferWrite(flash, 1, pattern)).catch(async (error: unknown) => {
+      if (original && isGarbledLink(error)) await mendFirstPageIfHit(flash, original);
+      throw error;
+    });
+    await (original ? mendFirstPageIfHit(flash, original) : waitUntilIdle(flash));
     if (sameBytes(await readBuffer(flash, 'highFrequency', 1, 0, pattern.length), pattern)) return true;
     if (tries === 0) await examineBus(flash.programmer);
   }
