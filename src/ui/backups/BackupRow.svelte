@@ -10,7 +10,7 @@
   let open = $state(false);
 </script>
 
-<li class="stack" aria-label={info.name}>
+<li class="stack" class:open aria-label={info.name}>
   <div class="row">
     <div class="words">
       <p>
@@ -41,6 +41,12 @@
     max-width: none;
     padding-block: 0.75rem;
     border-top: 1px solid var(--line);
+  }
+  /* Laying out a long list at once would stall the page. The margin leaves room for focus rings. */
+  li:not(.open) {
+    content-visibility: auto;
+    contain-intrinsic-block-size: auto 3rem;
+    overflow-clip-margin: 4px;
   }
   .words {
     flex: 1 1 18rem;
