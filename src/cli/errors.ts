@@ -68,7 +68,8 @@ function howTo({ code, fault, allowedBy, advice }: Explanation): string | undefi
   if (advice && code === 'port-no-permission') return `Copy ${UDEV_RULE} to /etc/udev/rules.d/.`;
   const overrule =
     allowedBy && { unprotect: 'Add --unprotect.', force: 'Add --force to go ahead anyway.' }[allowedBy];
-  if (fault?.kind === 'journal-mismatch' && fault.rivals) return 'Give its id to the same command.';
+  if (fault?.kind === 'journal-mismatch' && fault.needs)
+    return fault.needs === 'id' ? 'Give its id to the same command.' : HOW_TO['unfinished-job'];
   if (fault?.kind === 'journal-failed' && fault.damage)
     return `${overrule ?? ''} "pageflip recover --set-aside" sets an unfinished write aside.`.trim();
   return overrule ?? HOW_TO[code];

@@ -43,7 +43,14 @@ export type Fault =
   | { kind: 'unconfirmed'; part: string }
   | { kind: 'unfinished-job'; journalId: string; label: string; startedAt: string }
   /** `rivals`: several entries fit the chip equally well. With neither that nor `pages`, unsaved pages differ. */
-  | { kind: 'journal-mismatch'; pages?: number; outsidePages?: number; rivals?: string[] }
+  | {
+      kind: 'journal-mismatch';
+      pages?: number;
+      outsidePages?: number;
+      rivals?: string[];
+      /** What it takes to go on, where force alone does not. */
+      needs?: 'id' | 'recovery';
+    }
   | { kind: 'journal-failed'; detail: string; damage?: { lostPages: number; wholePages: number } }
   | { kind: 'stopped' };
 

@@ -109,6 +109,8 @@ export interface WriteOptions extends JobOptions, RegionOptions, ScopeOptions {
 }
 
 export interface RecoverOptions extends JobOptions {
+  /** Which saved write, where `journal-mismatch` names several that fit the chip. */
+  id?: string;
   /** Overrules `journal-mismatch`, and takes what is whole from a damaged entry. */
   force?: boolean;
   unprotect?: boolean;

@@ -101,6 +101,7 @@ test('undo puts back what the last write replaced', async () => {
   const { chip, model, before } = await connected();
   expect(await chip.undo()).toBe(false);
   await chip.write(noise(1000), { offset: 77 });
+  await expect(chip.undo({ id: 'none' })).rejects.toThrow('No saved write has the id none');
   expect(await chip.undo()).toBe(true);
   expectBytes(model.contents(), before);
 });

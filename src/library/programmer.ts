@@ -109,9 +109,9 @@ function publicChip(chip: jobs.Chip): Chip {
       }),
     recover: (action, options) =>
       explained(
-        async () => !!(await jobs.recoverUnfinished(chip, undefined, action, recoverOptions(options))),
+        async () => !!(await jobs.recoverUnfinished(chip, options?.id, action, recoverOptions(options))),
       ),
-    undo: (options) => explained(async () => !!(await jobs.undo(chip, undefined, recoverOptions(options)))),
+    undo: (options) => explained(async () => !!(await jobs.undo(chip, options?.id, recoverOptions(options)))),
     sectors: (options) =>
       explained(async () =>
         publicSectors((await jobs.inspect(chip, jobOptions(options))).protection, pageSize),

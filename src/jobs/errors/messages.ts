@@ -223,19 +223,19 @@ function faultWords(fault: Fault): Words {
     case 'journal-mismatch':
       if (fault.rivals) {
         return [
-          `Several chips were left holding the same bytes, and nothing tells which of them this is: ${fault.rivals.join(', ')}.`,
+          `Several saved writes fit this chip equally well, and some may be of other chips: ${fault.rivals.join(', ')}.`,
           'Go on only with the entry that you know to be for this chip. What it holds now is saved first.',
         ];
       }
       if (fault.pages === undefined) {
         return [
           'Pages outside that write have changed, and it kept no copy of them.',
-          'It may be another chip, or a damaged command hit them. Forcing it mends only the pages that were saved.',
+          `It may be another chip, or a damaged command hit them. Forcing ${fault.needs ? 'a recovery' : 'it'} mends only the pages that were saved.`,
         ];
       }
       return [
         `The chip differs in ${count(fault.pages, 'page')} from what that write left on it.${fault.outsidePages ? ` Going on would also put back ${count(fault.outsidePages, 'page')} outside that write.` : ''}`,
-        'It may be another chip, or have been written since. To go on, force it: what it holds now is saved first.',
+        `It may be another chip, or have been written since. To go on, force ${fault.needs ? 'a recovery' : 'it'}: what it holds now is saved first.`,
       ];
     case 'journal-failed':
       if (fault.damage) {
@@ -300,7 +300,7 @@ function chipStateAfter(error: unknown): string | undefined {
 function allowedBy(fault: Fault): Explanation['allowedBy'] {
   if (fault.kind === 'protected') return fault.by === 'register' ? 'unprotect' : undefined;
   const hasWholePages = fault.kind === 'journal-failed' && (fault.damage?.wholePages ?? 0) > 0;
-  return hasWholePages || fault.kind === 'journal-mismatch' ? 'force' : undefined;
+  return hasWholePages || (fault.kind === 'journal-mismatch' && !fault.needs) ? 'force' : undefined;
 }
 
 export function explainError(error: unknown): Explanation {

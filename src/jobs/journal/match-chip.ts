@@ -27,7 +27,7 @@ export interface Match {
   outsidePages: number;
   /** Pages of which the entry has no copy have changed. */
   hasUnsavedChanges: boolean;
-  /** The differences are too many for any accident. */
+  /** The chip differs in a way that no accident explains, and is not the half-written one. */
   isOtherChip: boolean;
   /** Some page shows that write's work, whole or half done. */
   mayHaveBegun: boolean;
@@ -53,6 +53,22 @@ function isTornFrom(source: Target, page: number, copies: PageCopies): boolean {
   return (
     source.coversWholly(page) &&
     source.pageData(page, copies).every((byte, at) => (found[at] & byte) === byte)
+  );
+}
+
+/** Whether a page holds its old bytes, or is one of the write's and holds its new bytes or none. */
+function isExplainedBy({ before, after }: Comparison, page: number, found: PageDigests): boolean {
+  return (
+    found.agrees(page, before) ||
+    found.agrees(page, after) ||
+    (found.isBlank(page) && !before.agrees(page, after))
+  );
+}
+
+/** Whether a write that stopped between two commands could have left the chip as `found`. */
+export function couldHaveLeft(write: Comparison, found: PageDigests): boolean {
+  return allPages(found.geometry).every(
+    (page) => !write.before.isKnown(page) || !found.isKnown(page) || isExplainedBy(write, page, found),
   );
 }
 
@@ -89,11 +105,12 @@ export class ChipMatcher {
   /** For a write that never reached its end. */
   async match(entry: JournalEntry): Promise<Match> {
     const { job, geometry } = this;
-    const { now, before, after } = await this.compare(entry);
+    const comparison = await this.compare(entry);
+    const { now, before, after } = comparison;
     const [old, wanted] = [new Target(geometry, entry.before), new Target(geometry, entry.after)];
     const isInside = (page: number): boolean => wanted.coversWholly(page) || !before.agrees(page, after);
     const isExplained = (page: number, found: PageDigests): boolean =>
-      found.agrees(page, before) || (isInside(page) && (found.agrees(page, after) || found.isBlank(page)));
+      isExplainedBy(comparison, page, found) || (isInside(page) && found.isBlank(page));
     const known = allPages(geometry).filter((page) => before.isKnown(page));
     const odd = known.filter((page) => !isExplained(page, now));
     const outside = odd.filter((page) => !isInside(page));
@@ -104,13 +121,14 @@ export class ChipMatcher {
     const stillOdd = sample.filter((page) => !unsteady.includes(page) && !isExplained(page, reread));
     const erased = stillOdd.filter((page) => [old, wanted].some((whole) => isTornFrom(whole, page, copies)));
     const foreign = stillOdd.filter((page) => !erased.includes(page));
-    const estimate = (pages: number[], inside: boolean): number =>
-      (pages.filter((page) => isInside(page) === inside).length * odd.length) / Math.max(sample.length, 1);
+    const estimate = (pages: number[], within: boolean): number =>
+      (pages.filter((page) => isInside(page) === within).length * odd.length) / Math.max(sample.length, 1);
 
     // No datasheet says what an interrupted erase leaves, so one erase's worth of anything is allowed.
     const units = job.driver.costs(job.clockHz).erases.map(({ pages }) => pages);
     const largestErase = (most: number): number => Math.max(1, ...units.filter((pages) => pages <= most));
-    const insidePages = Math.min(known.filter(isInside).length, geometry.pageCount - 1);
+    const inside = known.filter(isInside);
+    const insidePages = Math.min(inside.length, geometry.pageCount - 1);
     const isForeignInside = estimate(foreign, true) > largestErase(insidePages);
     const strayPages = outside.length + (isForeignInside ? Math.round(estimate(foreign, true)) : 0);
 
@@ -120,8 +138,10 @@ export class ChipMatcher {
       estimate(erased, false) > largestErase(geometry.pageCount - 1);
     const agreeing = known.filter((page) => !now.isBlank(page) && isExplained(page, now));
     const hasNewBytes = agreeing.some((page) => !now.agrees(page, before));
-    const wasBegun =
-      hasNewBytes || known.some((page) => isInside(page) && now.isBlank(page) && !before.isBlank(page));
+    const wasBegun = hasNewBytes || inside.some((page) => now.isBlank(page) && !before.isBlank(page));
+    // If the write's pages are all old or all new, then even on its own chip it has left nothing half done.
+    const isIntact = [before, after].some((state) => inside.every((page) => now.agrees(page, state)));
+    const isOwn = (page: number): boolean => this.isOwnData(page, copies, old, wanted);
     return {
       mayHaveBegun: wasBegun || erased.some(isInside),
       isPlainlyThisChip: foreign.length === 0 && outside.length === 0,
@@ -130,8 +150,26 @@ export class ChipMatcher {
       outsidePages: outside.length,
       hasUnsavedChanges:
         outside.some((page) => !old.coversWholly(page)) || differsFromVersion1(entry, now, old),
-      isOtherChip: isBeyondAccident && (strayPages > agreeing.length || !wasBegun),
+      isOtherChip: isIntact
+        ? isBeyondAccident || foreign.some(isOwn)
+        : isBeyondAccident && (strayPages > agreeing.length || !wasBegun),
     };
+  }
+
+  /** Whether a page outside the write holds bytes, such as a serial number, that no misdirected program could leave. */
+  private isOwnData(page: number, copies: PageCopies, old: Target, wanted: Target): boolean {
+    if (!old.coversWholly(page)) return false;
+    const [found, was] = [copies.get(page), old.pageData(page, copies)];
+    // A program can only clear bits, unless it erases its page first.
+    if (found.every((byte, at) => (byte & was[at]) === byte)) return false;
+    if (this.job.driver.costs(this.job.clockHz).eraseAndProgramUs === undefined) return true;
+    // One that does leaves what was in the chip's buffer: a page that was sent, or anything at all.
+    const likeness = (data: Uint8Array): number => data.filter((byte, at) => byte === found[at]).length;
+    const kept = likeness(was);
+    return (
+      kept > found.length / 2 &&
+      wanted.pages().every((sent) => likeness(wanted.pageData(sent, copies)) < kept)
+    );
   }
 }
 

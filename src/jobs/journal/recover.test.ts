@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { findPart } from '../../chips/parts.ts';
 import { imageOf } from '../../image/index.ts';
+import { sha256Hex } from '../../image/sha256.ts';
 import { createChipModel, scalePart } from '../../sim/models.ts';
 import {
   explainError,
@@ -355,4 +356,16 @@ test('the old contents stay in the journal if their entry cannot be closed', asy
   expect(notices).toEqual([{ kind: 'undo-not-saved', detail: 'full' }]);
   await recover(chip, (await unfinishedWrites(chip))[0].id, 'roll-back');
   expectBytes(model.contents(), original);
+});
+
+test('a forced roll-back from a damaged entry saves what the chip holds, too', async () => {
+  const { chip, id, model, journal, original } = await interrupted('AT45DB321D');
+  await journal.store.remove(`${sha256Hex(original.subarray(-8 * 528))}.data`);
+  expect((await journal.get(id))!.isDamaged).toBe(true);
+  model.preload(noise(9, 8), 2 * 128 * 528);
+  const newer = model.contents();
+  await recover(chip, id, 'roll-back', { force: true });
+  expectBytes(model.contents(), original);
+  await undo(chip, undefined, { unprotect: true });
+  expectBytes(model.contents(), newer);
 });

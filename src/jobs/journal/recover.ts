@@ -7,6 +7,7 @@ import type { JobOptions } from '../run/events.ts';
 import { runJob } from '../run/job.ts';
 import { prepare } from '../write/prepare.ts';
 import { runWritingJob, writeAndVerify, type WriteOptions, type WriteResult } from '../write/write.ts';
+import type { JournalSummary } from './entry.ts';
 import { loadEntry, type UnfinishedWrite, unfinishedWrites } from './history.ts';
 
 const RECOVERY_ACTIONS = ['finish', 'roll-back', 'set-aside'] as const;
@@ -36,11 +37,21 @@ async function mendProtection(chip: Chip, saved: Uint8Array, options: JobOptions
   if (!isRight) options.onNotice?.({ kind: 'protection-differs' });
 }
 
-/** Twins that were both cut off can end up alike. Only the user can then say whose entry is whose. */
-function refuseLookAlikes(chosen: UnfinishedWrite, all: readonly UnfinishedWrite[]): void {
-  const rivals = all.filter((other) => other !== chosen && other.strayPages === 0);
-  if (chosen.strayPages === 0 && rivals.length > 0)
-    throw new FaultError({ kind: 'journal-mismatch', rivals: [chosen, ...rivals].map(({ id }) => id) });
+/**
+ * Throws if several entries fit the chip equally. Only the user can then say which is meant, by its id: force alone
+ * would pick one by chance.
+ */
+export function refuseRivals(
+  fitting: readonly JournalSummary[],
+  differingPages: number,
+  id: string | undefined,
+  { force, distrustId }: RecoverOptions,
+): void {
+  // Of an entry that the user picked, the first thing to say is that it does not fit.
+  const isSettled = id !== undefined && (force || !distrustId || differingPages > 0);
+  if (fitting.length < 2 || isSettled) return;
+  const rivals = fitting.map((summary) => summary.id);
+  throw new FaultError({ kind: 'journal-mismatch', rivals, needs: id === undefined ? 'id' : undefined });
 }
 
 /** Recovers the write with this id, or else the one that fits the chip best. Resolves to undefined if there is none. */
@@ -54,8 +65,9 @@ export async function recoverUnfinished(
   const all = await unfinishedWrites(chip, { signal: options.signal });
   const write = all.find((each) => id === undefined || each.id === id);
   if (!write) return undefined;
-  if (action !== 'set-aside' && !options.force && (id === undefined || options.distrustId))
-    refuseLookAlikes(write, all);
+  // Twins that were both cut off can end up alike.
+  const alike = all.filter(({ strayPages }) => strayPages !== undefined && strayPages === write.strayPages);
+  if (action !== 'set-aside') refuseRivals(alike, write.strayPages ?? 0, id, options);
   return { write, result: await recover(chip, write.id, action, options) };
 }
 
@@ -76,7 +88,7 @@ export async function recover(
     await chip.journal.setAside(entry);
     return undefined;
   }
-  const recovery = { entry, direction: action, force: options.force ?? false };
+  const recovery = { entry, direction: action, force: options.force };
   const side = action === 'finish' ? unfinishedRefresh(chip, entry) : undefined;
   const image = action === 'finish' ? entry.after : entry.before;
   return runWritingJob(chip, options, async (job) =>

@@ -90,19 +90,28 @@ function widened(entry: JournalEntry, snapshot: Snapshot, more: readonly number[
 }
 
 /** Checks that the chip is as the interrupted write left it, and makes that write's entry ready for more. */
-async function reopenEntry(job: Job, intent: Intent, { entry, force }: Recovery): Promise<JournalEntry> {
+async function reopenEntry(
+  job: Job,
+  intent: Intent,
+  { entry, force, isRepeat }: Recovery,
+): Promise<JournalEntry> {
   const { journal } = job.chip;
   const { prepared, pages, protection } = intent;
   const { snapshot } = prepared;
   const { label } = entry.summary;
   const match = await new ChipMatcher(job, [snapshot.before]).match(entry);
   const { strayPages, outsidePages, hasUnsavedChanges } = match;
-  if (!force && hasUnsavedChanges && !entry.isDamaged) throw new FaultError({ kind: 'journal-mismatch' });
-  if (!force && strayPages > 0)
-    throw new FaultError({ kind: 'journal-mismatch', pages: strayPages, outsidePages });
+  const mismatch = { kind: 'journal-mismatch', needs: isRepeat ? 'recovery' : undefined } as const;
+  if (!force && hasUnsavedChanges && !entry.isDamaged) throw new FaultError(mismatch);
+  if (!force && strayPages > 0) throw new FaultError({ ...mismatch, pages: strayPages, outsidePages });
   job.notify({ kind: 'resumed', label });
 
   const later = isProtectedSince(entry, protection, pages) ? await protectionNow(job, protection) : undefined;
+  // What is on the chip now may be more than the remains of that write, so it is kept too.
+  if (pages.length > 0 && match.oddPages > 0) {
+    const copy = { ...intent, label: `Before recovery of: ${label}` };
+    await journal.put(newEntry(job, copy, { id: newEntryId(), kind: 'copy', state: 'set-aside' }));
+  }
   if (entry.isDamaged) {
     // The damaged entry stays as it is, and the recovery gets an entry of its own.
     const { protection: saved, listed } = entry.summary;
@@ -114,11 +123,6 @@ async function reopenEntry(job: Job, intent: Intent, { entry, force }: Recovery)
     await journal.put(own);
     await journal.setAside(entry);
     return own;
-  }
-  // What is on the chip now may be more than the remains of that write, so it is kept too.
-  if (pages.length > 0 && match.oddPages > 0) {
-    const copy = { ...intent, label: `Before recovery of: ${label}` };
-    await journal.put(newEntry(job, copy, { id: newEntryId(), kind: 'copy', state: 'set-aside' }));
   }
   const known = new Target(snapshot.target.geometry, entry.after);
   const more = pages.filter((page) => !known.coversWholly(page));

@@ -27,7 +27,9 @@ import { Target } from './target.ts';
 export interface Recovery {
   entry: JournalEntry;
   direction: 'finish' | 'roll-back';
-  force: boolean;
+  force?: boolean;
+  /** The user asked for the same write again, and not for a recovery. */
+  isRepeat?: boolean;
 }
 
 /** Work of another kind that runs under a write's snapshot, retries and closing check. */
@@ -112,7 +114,7 @@ export async function prepare(
   const matcher = new ChipMatcher(job, scan && [scan]);
   const same = given.recovery ? undefined : await refuseWhileUnfinished(job, matcher, placedSha256);
   const recovery = same
-    ? { entry: await loadEntry(chip, same.id), direction: 'finish' as const, force: false }
+    ? { entry: await loadEntry(chip, same.id), direction: 'finish' as const, isRepeat: true }
     : given.recovery;
   const goal = recovery && (await goalOf(job, matcher, recovery, image));
   if (goal) target = new Target(driver.geometry, ...goal.images);

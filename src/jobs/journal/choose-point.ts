@@ -1,0 +1,110 @@
+// Picks the undo point that belongs to the connected chip, and refuses where nothing tells which that is.
+import { FaultError } from '../../drivers/fault.ts';
+import { allPages } from '../read/pages.ts';
+import { rereadDigests } from '../read/scan.ts';
+import type { Job } from '../run/job.ts';
+import type { JournalSummary } from './entry.ts';
+import { loadEntry } from './history.ts';
+import { type ChipMatcher, type Comparison, couldHaveLeft, SAMPLE_PAGES } from './match-chip.ts';
+import { type RecoverOptions, refuseRivals } from './recover.ts';
+
+interface Candidate extends Comparison {
+  summary: JournalSummary;
+  /** The pages that the point knows. After a write of the image scope, or in version 1, that is not the whole chip. */
+  known: number[];
+  /** The pages that are not as the write left them. */
+  changedPages: number;
+}
+
+const knowsWholeChip = ({ known, now }: Candidate): boolean => known.length === now.geometry.pageCount;
+
+async function candidateOf(job: Job, matcher: ChipMatcher, summary: JournalSummary): Promise<Candidate> {
+  const { chip } = job;
+  const fingerprint = summary.state === 'done' && (await chip.journal.fingerprint(summary));
+  const entry = fingerprint
+    ? { summary, fingerprint, before: [], after: [] }
+    : await loadEntry(chip, summary.id);
+  const { now, before, after } = await matcher.compare(entry);
+  const known = allPages(now.geometry).filter((page) => after.isKnown(page));
+  const point = { summary, now, before, after, known };
+  // A write that was set aside never reached its end.
+  if (summary.state !== 'done') return { ...point, changedPages: (await matcher.match(entry)).strayPages };
+  // With a factory id, the board may change the rest of the chip. Without one, the rest is what tells chips apart.
+  const differs = (page: number): boolean =>
+    !now.agrees(page, after) && !(chip.info.factoryId && before.agrees(page, after));
+  const changed = known.filter(differs);
+  // A misread page must not refuse an undo.
+  if (changed.length <= SAMPLE_PAGES) await rereadDigests(job, changed, now);
+  return { ...point, changedPages: changed.filter(differs).length };
+}
+
+/** Such an entry is kept only in case it is a twin's, and has nothing to put back here. */
+function isRolledBack({ summary, known, now, before }: Candidate): boolean {
+  return summary.state !== 'done' && known.length > 0 && known.every((page) => now.agrees(page, before));
+}
+
+/** Whether the chip may be the one whose write was set aside, although the finished write `chosen` fits it. */
+function mayBeCutOffTwin(other: Candidate, chosen: Candidate, all: readonly Candidate[]): boolean {
+  const { id, follows = [] } = chosen.summary;
+  const sameChip = all.filter(({ summary }) => [id, ...follows].includes(summary.id));
+  return couldHaveLeft(other, other.now) && !sameChip.some(({ before }) => couldHaveLeft(other, before));
+}
+
+/** Whether `other` fits the chip as well as `chosen` does, and would put other bytes back. */
+function isRival(other: Candidate, chosen: Candidate, all: readonly Candidate[]): boolean {
+  const { id, kind, state, follows = [], sha256 } = other.summary;
+  const isSameChip =
+    follows.includes(chosen.summary.id) || all.some(({ summary }) => summary.follows?.includes(id));
+  const isWeaker =
+    kind === 'copy' ||
+    (state === 'set-aside' && chosen.summary.state === 'done' && !mayBeCutOffTwin(other, chosen, all));
+  if (other.changedPages > chosen.changedPages || isSameChip || isWeaker) return false;
+  // Digests under two keys cannot be compared.
+  if (other.now !== chosen.now) return true;
+  const shared = chosen.known.filter((page) => other.before.isKnown(page));
+  // A point that knows fewer pages can fit by chance, as an older write to another part of the same chip does.
+  if (shared.length < chosen.known.length && sha256 !== chosen.summary.sha256) return false;
+  return shared.some((page) => !other.before.agrees(page, chosen.before));
+}
+
+/** A point that knows only part of the chip still fits after a later write elsewhere, which is then the one to undo. */
+function mayHaveComeAfter(newer: Candidate, chosen: Candidate): boolean {
+  if (knowsWholeChip(chosen) || newer.summary.kind === 'copy') return false;
+  if (chosen.changedPages > 0) return true;
+  return chosen.known.every((page) => !newer.before.isKnown(page) || newer.before.agrees(page, newer.now));
+}
+
+/**
+ * The point with this id, or else the newest of those that fit best. `isCertain` is false if it may belong to another
+ * chip, which would still need it.
+ */
+export async function choosePoint(
+  job: Job,
+  matcher: ChipMatcher,
+  points: readonly JournalSummary[],
+  id: string | undefined,
+  options: RecoverOptions,
+): Promise<(Candidate & { isCertain: boolean }) | undefined> {
+  const { factoryId } = job.chip.info;
+  const all: Candidate[] = [];
+  for (const summary of factoryId ? points.filter((point) => point.id === (id ?? points[0].id)) : points) {
+    const candidate = await candidateOf(job, matcher, summary);
+    if (factoryId || summary.id === id || !isRolledBack(candidate)) all.push(candidate);
+  }
+  if (all.length === 0) return undefined;
+  const chosen =
+    all.find(({ summary }) => summary.id === id) ??
+    all.reduce((best, next) => (next.changedPages < best.changedPages ? next : best));
+  const newer = id === undefined ? all.slice(0, all.indexOf(chosen)) : [];
+  const rivals = all.filter(
+    (other) =>
+      other !== chosen &&
+      (isRival(other, chosen, all) || (newer.includes(other) && mayHaveComeAfter(other, chosen))),
+  );
+  const pages = chosen.changedPages;
+  const fitting = [chosen, ...rivals].map(({ summary }) => summary);
+  refuseRivals(fitting, pages, id, options);
+  if (!options.force && pages > 0) throw new FaultError({ kind: 'journal-mismatch', pages });
+  const isProven = chosen.summary.state === 'done' && knowsWholeChip(chosen) && pages === 0;
+  return { ...chosen, isCertain: factoryId !== undefined || (isProven && rivals.length === 0) };
+}
