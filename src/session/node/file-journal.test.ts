@@ -63,6 +63,14 @@ test('a file from a newer Pageflip is left alone, and one that a dead process ha
   expect(reports[0]).toContain('a newer Pageflip');
 });
 
+test("a file manager's copies and side files do not keep old contents from being removed", async () => {
+  const strangers = ['._a.entry', 'a (copy).entry', '._0.data'];
+  const { journal, folder, reports } = journalWith('0.data', 'of a pruned entry');
+  for (const name of strangers) writeFileSync(path.join(folder, name), '');
+  await journal.clearUndoPoints();
+  expect([readdirSync(folder).sort(), reports]).toEqual([strangers.sort(), []]);
+});
+
 test('only their owner may read the files, and no key leads out of the folder', async () => {
   const store = new FileStore(path.join(scratchFolder(), 'journal'));
   await store.put('a', Uint8Array.of(1));

@@ -43,7 +43,7 @@ function version1Files(store: FileStore, onUnreadable: (key: string) => void): V
           if (key === summary.id + EXTENSION)
             entries.push({ summary, bytes: lengthOf([...before, ...after]) });
         } catch (error) {
-          if (systemCode(error) !== 'ENOENT' && !(error instanceof RangeError)) onUnreadable(key);
+          if (systemCode(error) !== 'ENOENT') onUnreadable(key);
         }
       }
       return entries;

@@ -5,6 +5,7 @@ import type { Store, Unlock } from '../store.ts';
 import { syncFolder, systemCode, TEMPORARY_NAME, writeAtomically } from './atomic-file.ts';
 import { isLocked, tryLock } from './process-lock.ts';
 
+const KEY = /^\w[\w.-]*$/;
 /** No live process takes this long over one file. */
 const ABANDONED_AFTER_MS = 24 * 3600 * 1000;
 
@@ -19,11 +20,11 @@ export class FileStore implements Store {
   constructor(private readonly folder: string) {}
 
   fileOf(key: string): string {
-    if (!/^\w[\w.-]*$/.test(key)) throw new RangeError(`"${key}" cannot name a stored file.`);
+    if (!KEY.test(key)) throw new RangeError(`"${key}" cannot name a stored file.`);
     return path.join(this.folder, key);
   }
 
-  /** Also clears away what a killed process left half written. */
+  /** Leaves out files that other programs put there. Also clears away what a killed process left half written. */
   async keys(): Promise<string[]> {
     const names = await readdir(this.folder).catch(ifMissing([]));
     for (const name of names.filter((each) => TEMPORARY_NAME.test(each))) {
@@ -31,7 +32,7 @@ export class FileStore implements Store {
       const { mtimeMs } = await stat(file).catch(ifMissing({ mtimeMs: Infinity }));
       if (Date.now() - mtimeMs > ABANDONED_AFTER_MS) await rm(file).catch(() => undefined);
     }
-    return names.filter((name) => !TEMPORARY_NAME.test(name));
+    return names.filter((name) => KEY.test(name));
   }
 
   async get(key: string): Promise<Uint8Array | undefined> {
