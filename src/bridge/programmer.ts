@@ -45,8 +45,12 @@ export function floatsPins({ keepsDriving }: ProgrammerInfo): boolean {
 /** What the jobs on one programmer keep count of. */
 export class Usage {
   hasJob = false;
-  /** Answers that made no sense. The chip may have taken the command behind any of them for an erase. */
   badAnswers = 0;
+
+  /** For an answer that made no sense. The chip may have lost power, or taken the command behind it for an erase. */
+  noteBadAnswer(): void {
+    this.badAnswers++;
+  }
 }
 
 /** Runs steps. One call at a time. */

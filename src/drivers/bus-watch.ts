@@ -53,7 +53,7 @@ function examine(programmer: Programmer, mayHaveChanged: boolean, signal?: Abort
 
 /** For after any answer that made no sense. Rejects with `bus-disturbed` if the bus is not ours alone. */
 export function examineBus(programmer: Programmer, signal?: AbortSignal): Promise<void> {
-  programmer.usage.badAnswers++;
+  programmer.usage.noteBadAnswer();
   return examine(programmer, true, signal);
 }
 

@@ -166,7 +166,7 @@ export class Job {
       await programmer.run(this.driver.presence());
       if (id === info.id && factoryId === info.factoryId) return;
       // The chip may have lost power for a moment, and its protection with it.
-      programmer.usage.badAnswers++;
+      programmer.usage.noteBadAnswer();
     }
     this.isEntered = false;
     throw new FaultError({ kind: 'chip-changed', what: 'identity' });
