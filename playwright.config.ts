@@ -10,5 +10,11 @@ export default defineConfig({
   timeout: 180_000,
   expect: { timeout: 60_000 },
   reporter: [['list'], ['./playwright/skip-reporter.ts']],
-  use: { launchOptions: LAUNCH_OPTIONS, actionTimeout: 30_000, screenshot: 'only-on-failure' },
+  use: {
+    launchOptions: LAUNCH_OPTIONS,
+    actionTimeout: 30_000,
+    screenshot: 'only-on-failure',
+    // Each new profile would cache the whole site again. The specs of offline use allow it.
+    serviceWorkers: 'block',
+  },
 });

@@ -1,7 +1,7 @@
 import { blank, expectBytes, noise, patched, sha256 } from './bytes.ts';
 import { expect, test } from './fixtures.ts';
 
-test.use({ programmer: 'firmware', chip: { part: 'AT45DB321D' } });
+test.use({ programmer: 'firmware', chip: { part: 'AT45DB321D' }, serviceWorkers: 'allow' });
 
 test('an AT45DB321D is flashed, backed up and protected through the shipped firmware', async ({
   app,

@@ -55,10 +55,10 @@ export const test = pageTest.extend<RigOptions & { rig: Rig }, { board: Board }>
     },
     { scope: 'worker' },
   ],
-  rig: async ({ board, site, programmer, via, chip }, use) => {
+  rig: async ({ board, site, programmer, via, chip, serviceWorkers }, use) => {
     const missing = missingForRig();
     base.skip(missing !== undefined, missing);
-    const rig = await Rig.start(board, site.origin, { programmer, via, chip });
+    const rig = await Rig.start(board, site.origin, { programmer, via, chip, serviceWorkers });
     await use(rig);
     const state = await rig.state();
     await rig.stop();

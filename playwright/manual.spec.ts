@@ -2,6 +2,8 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import { expect, pageTest } from './fixtures.ts';
 
+pageTest.use({ serviceWorkers: 'allow' });
+
 pageTest(
   'the manual opens beside the page, and is whole with the server gone',
   async ({ app, page, site }) => {

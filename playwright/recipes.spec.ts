@@ -6,6 +6,8 @@ import { noise, patched } from './bytes.ts';
 import { expect, pageTest, test } from './fixtures.ts';
 import { builtBinary } from './rig/binary.ts';
 
+pageTest.use({ serviceWorkers: 'allow' });
+
 pageTest(
   'a saved recipe runs on two programmers, and the same chips are not counted twice',
   async ({ app, page }) => {

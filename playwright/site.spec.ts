@@ -5,6 +5,8 @@ import { noise, SIZE } from './bytes.ts';
 import { expect, pageTest, test } from './fixtures.ts';
 import { Site } from './rig/site.ts';
 
+pageTest.use({ serviceWorkers: 'allow' });
+
 const untilCached = (page: Page): Promise<unknown> =>
   page.waitForFunction(() => navigator.serviceWorker.controller?.state === 'activated');
 

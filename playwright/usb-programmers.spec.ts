@@ -38,9 +38,9 @@ const test = pageTest.extend<{ desk: { testbed: Testbed; plugged: Plugged } }>({
     testbed.dispose();
     expect(all.flatMap(({ chip, model }) => [...chip.violations, ...model.violations])).toEqual([]);
   },
-  context: async ({ desk, site }, use) => {
+  context: async ({ desk, site, serviceWorkers }, use) => {
     const grants = Object.values(desk.plugged).map(({ device }) => device.grant);
-    const context = await launchIn(desk.testbed, site.origin, grants);
+    const context = await launchIn(desk.testbed, site.origin, grants, { serviceWorkers });
     await use(context);
     await context.close();
   },

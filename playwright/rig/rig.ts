@@ -1,5 +1,5 @@
 import { chmodSync } from 'node:fs';
-import { chromium, type BrowserContext } from '@playwright/test';
+import { chromium, type BrowserContext, type BrowserContextOptions } from '@playwright/test';
 import type { DataFlashModel } from '../../src/sim/at45/model.ts';
 import type { ChipFault, Position } from '../../src/sim/faults.ts';
 import type { NorModel } from '../../src/sim/nor/model.ts';
@@ -38,6 +38,7 @@ export function launchIn(
   testbed: Testbed,
   origin: string,
   grants: { setting: string; object: object }[],
+  options: BrowserContextOptions,
 ): Promise<BrowserContext> {
   const chosen = { setting: { 'chosen-objects': grants.map(({ object }) => object) } };
   const exceptions = { [grants[0].setting]: { [`${origin},*`]: chosen } };
@@ -47,6 +48,7 @@ export function launchIn(
   );
   return chromium.launchPersistentContext(testbed.at('profile'), {
     ...LAUNCH_OPTIONS,
+    ...options,
     executablePath: ordinaryBrowser(testbed),
     env: { ...process.env, ...testbed.env },
   });
@@ -64,7 +66,11 @@ export class Rig {
     private readonly testbed: Testbed,
   ) {}
 
-  static async start(board: Board, origin: string, { programmer, via, chip }: RigOptions): Promise<Rig> {
+  static async start(
+    board: Board,
+    origin: string,
+    { programmer, via, chip, ...options }: RigOptions & BrowserContextOptions,
+  ): Promise<Rig> {
     await board.remote.reset(programmer);
     await board.remote.insert(chip);
     const identity = await board.remote.powerOn();
@@ -72,7 +78,7 @@ export class Rig {
     const device = new (via === 'usb' ? UsbDevice : SerialPortDevice)(testbed, board, identity);
     try {
       await device.plug();
-      const context = await launchIn(testbed, origin, [device.grant]);
+      const context = await launchIn(testbed, origin, [device.grant], options);
       return new Rig(context, device, board, testbed);
     } catch (error) {
       await device.dispose();
