@@ -346,6 +346,8 @@ export function describeNotice(notice: Notice): string {
     }
     case 'unasked-work':
       return `The chip was busy with work that this job did not ask for. ${MAYBE_HARMED}`;
+    case 'trouble-beyond-scope':
+      return `The write met trouble, and the rest of the chip was neither saved nor checked. ${MAYBE_HARMED}`;
     case 'error-flag':
       return `The chip flagged a failed erase or program at page ${notice.page}. The bytes are right, but it is wearing out.`;
     case 'clock-lowered':

@@ -18,6 +18,7 @@ export interface Progress {
 export type Notice =
   | { kind: 'retried'; cause: Fault['kind'] | LinkProblem; page?: number }
   | { kind: 'unasked-work' }
+  | { kind: 'trouble-beyond-scope' }
   | { kind: 'error-flag'; page: number }
   | { kind: 'clock-lowered'; hz: number }
   | { kind: 'clock-limited'; hz: number; failedHz: number }

@@ -3,7 +3,16 @@ import { describe, expect, test } from 'vitest';
 import { imageOf } from '../../image/index.ts';
 import type { SpiDevice } from '../../sim/device.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
-import { type Chip, prepareWrite, recover, runWrite, undo, unfinishedWrites, write } from '../index.ts';
+import {
+  type Chip,
+  type Notice,
+  prepareWrite,
+  recover,
+  runWrite,
+  undo,
+  unfinishedWrites,
+  write,
+} from '../index.ts';
 import { errorOf, expectBytes, faultOf, noise, patched, workbench } from '../testing/workbench.ts';
 import { Target } from './target.ts';
 
@@ -146,6 +155,19 @@ describe('the scope "image"', () => {
     expect(isOnOtherChip).toBe(false);
     await recover(chip, id, action);
     expectBytes(model.contents(), action === 'finish' ? patched(original, AT, DATA) : original);
+  });
+
+  test('warns after trouble that a page elsewhere may have been hit', async () => {
+    const { connect, wire, model, original } = workbench('AT25DF321');
+    const chip = await connect();
+    const kinds: string[] = [];
+    const options = { scope: 'image', onNotice: ({ kind }: Notice) => kinds.push(kind) } as const;
+    await write(chip, IMAGE, options);
+    expect(kinds).not.toContain('trouble-beyond-scope');
+    wire.inject({ kind: 'flip', line: 'mosi', bit: 6 }, { opcodes: [0x20], frame: 0, byte: 2 });
+    await write(chip, imageOf(noise(100, 2), AT), options);
+    expect(model.contents().subarray(0x5000, 0x6000)).not.toEqual(original.subarray(0x5000, 0x6000));
+    expect(kinds).toContain('trouble-beyond-scope');
   });
 
   test('is offered only where the passes are most of a long wait', async () => {

@@ -113,6 +113,8 @@ export async function writeAndVerify(
           protection: isRestored ? 'as-found' : 'maybe-lifted',
         };
         throw error;
+      } finally {
+        if (!snapshot.isWholeChip && job.retries > 0) job.notify({ kind: 'trouble-beyond-scope' });
       }
 
       if (writing.hasAmendedSnapshot) await amendEntry(job, entry, snapshot);
