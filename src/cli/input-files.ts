@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { FaultError } from '../drivers/fault.ts';
+import { throwIfStopped } from '../drivers/fault.ts';
 import {
   checkFileSize,
   composeSources,
@@ -111,7 +111,7 @@ export async function readInput(name: string): Promise<Uint8Array> {
 async function readStdin({ host: { stdin, signal } }: Terminal): Promise<Uint8Array> {
   if (stdin.isTTY) throw usageError('- stands for stdin, and nothing is piped in.');
   return readStream('stdin', addAbortSignal(signal, stdin as Readable)).catch((error: unknown) => {
-    if (signal.aborted) throw new FaultError({ kind: 'stopped' });
+    throwIfStopped(signal);
     return fileFailure('read', 'stdin')(error);
   });
 }

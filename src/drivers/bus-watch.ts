@@ -2,7 +2,7 @@
 // more command that the chip can take for an erase, so the job must end.
 import type { Programmer } from '../bridge/programmer.ts';
 import type { Step } from '../bridge/steps.ts';
-import { FaultError } from './fault.ts';
+import { FaultError, throwIfStopped } from './fault.ts';
 import { READ_ID, WAKE, WRITE_DISABLE } from './harmless.ts';
 import { slowly } from './slow-clock.ts';
 
@@ -46,7 +46,7 @@ function examine(programmer: Programmer, mayHaveChanged: boolean, signal?: Abort
     for (const reads of programmer.info.firmware ? BRIDGE_ROUNDS : PLAIN_ROUNDS) {
       if (hasCollision(await sample(programmer, reads)))
         throw new FaultError({ kind: 'bus-disturbed', mayHaveChanged });
-      if (signal?.aborted) throw new FaultError({ kind: 'stopped' });
+      throwIfStopped(signal);
     }
   });
 }

@@ -105,7 +105,7 @@ export interface Driver {
   selectSegment?(page: number): Step[];
 
   /** Makes sure of whatever could send a write astray. It runs once protection is lifted, and changes no byte. */
-  beforeWrite?(): Promise<void>;
+  beforeWrite?(signal?: AbortSignal): Promise<void>;
   write(operations: readonly Operation[], source: WriteSource): Iterable<Step>;
   /**
    * Hears of pages that were written with no fault, and yet hold other data. The chip's pages or erases may be smaller

@@ -81,3 +81,7 @@ export function messageOf(error: unknown): string {
   if (isFault(error, 'journal-failed')) return error.fault.detail;
   return error instanceof Error ? error.message : String(error);
 }
+
+export function throwIfStopped(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new FaultError({ kind: 'stopped' });
+}

@@ -8,7 +8,7 @@ import {
 } from '../../bridge/steps.ts';
 import { STATUS } from '../../chips/at45-status.ts';
 import type { DataFlashPart, Duration } from '../../chips/part.ts';
-import { FaultError } from '../fault.ts';
+import { FaultError, throwIfStopped } from '../fault.ts';
 import { askSteady, waitTiming } from '../io.ts';
 import type { DataFlash } from './dataflash.ts';
 
@@ -108,7 +108,7 @@ export async function waitUntilIdle(
     const status = await readStatus(flash);
     if (status & STATUS.ready) return status;
     if (waitedUs > limitUs) throw new FaultError({ kind: 'stayed-busy', limitMs: limitUs / 1000 });
-    if (signal?.aborted) throw new FaultError({ kind: 'stopped' });
+    throwIfStopped(signal);
     await flash.programmer.run([{ kind: 'delay', us: pauseUs }]);
   }
 }

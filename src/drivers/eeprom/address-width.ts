@@ -3,6 +3,7 @@
 import type { Step } from '../../bridge/steps.ts';
 import type { EepromPart } from '../../chips/eeprom.ts';
 import type { Programmer } from '../../bridge/programmer.ts';
+import { throwIfStopped } from '../fault.ts';
 import { askSteady, sameBytes } from '../io.ts';
 import { readStatus, writeDisable, writeEnable } from '../nor/commands.ts';
 import { untilIdle } from '../nor/wait.ts';
@@ -37,8 +38,10 @@ async function findContrast(
   width: number,
   endBytes: number,
   fill: number,
+  signal?: AbortSignal,
 ): Promise<Contrast | undefined> {
   for (let start = 0; start < endBytes; start += PIECE_BYTES) {
+    throwIfStopped(signal);
     let data: Uint8Array = new Uint8Array();
     const commandAt = (at: number): Uint8Array => paddedRead(start + at, width);
     const units = Math.min(PIECE_BYTES, endBytes) / UNIT_BYTES;
@@ -73,10 +76,14 @@ async function widthAt(programmer: Programmer, { send }: Contrast): Promise<numb
 }
 
 /** By reads alone. `likely` is tried first, which is quickest where it is right. */
-export async function surveyWidth(programmer: Programmer, likely: number): Promise<Survey> {
+export async function surveyWidth(
+  programmer: Programmer,
+  likely: number,
+  signal?: AbortSignal,
+): Promise<Survey> {
   const [fill] = await sample(programmer, paddedRead(0, likely));
   for (const tried of new Set([likely, ...WIDTHS])) {
-    const contrast = await findContrast(programmer, tried, REACH[tried], fill);
+    const contrast = await findContrast(programmer, tried, REACH[tried], fill, signal);
     const width = contrast && (await widthAt(programmer, contrast));
     if (contrast && width) return { width, contrast };
   }

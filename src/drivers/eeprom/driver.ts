@@ -61,7 +61,7 @@ export class EepromDriver implements Driver {
     return { programUs, eraseAndProgramUs: programUs, erases: [] };
   }
 
-  async enter(): Promise<void> {
+  async enter(signal?: AbortSignal): Promise<void> {
     const { programmer, part } = this;
     await programmer.run([...WAKE, untilIdle(part.writeTime), writeDisable]);
     // A flash chip in its place would take the commands that follow for its own.
@@ -69,7 +69,7 @@ export class EepromDriver implements Driver {
       throw new FaultError({ kind: 'chip-changed', what: 'identity' });
     await programmer.run(this.presence());
     if (this.isSurveyed) return;
-    this.caveat = (await this.checkByReads()) === undefined ? undefined : UNPROVEN;
+    this.caveat = (await this.checkByReads(signal)) === undefined ? undefined : UNPROVEN;
     this.isSurveyed = true;
   }
 
@@ -102,8 +102,8 @@ export class EepromDriver implements Driver {
   }
 
   /** Nothing tells one such chip from the next, so each write checks afresh. */
-  async beforeWrite(): Promise<void> {
-    const fill = await this.checkByReads();
+  async beforeWrite(signal?: AbortSignal): Promise<void> {
+    const fill = await this.checkByReads(signal);
     if (fill === undefined) return;
     const width = await widthOfUniformChip(this.programmer, this.part, fill);
     await this.programmer.run(this.presence());
@@ -205,10 +205,10 @@ export class EepromDriver implements Driver {
   }
 
   /** Throws if reads show another part. Returns the one value that the chip holds, where they can show nothing. */
-  private async checkByReads(): Promise<number | undefined> {
+  private async checkByReads(signal?: AbortSignal): Promise<number | undefined> {
     const { programmer, part } = this;
     if (this.id.length > 0) return undefined;
-    const survey = await surveyWidth(programmer, part.addressBytes);
+    const survey = await surveyWidth(programmer, part.addressBytes, signal);
     await programmer.run(this.presence());
     if (survey.width === undefined) return survey.fill;
     this.requireWidth(survey.width);

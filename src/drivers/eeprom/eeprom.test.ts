@@ -149,3 +149,21 @@ test('a write outlasts a brown-out, and WPEN is set with BP kept', async () => {
   await setStatusFields(chip, { WPEN: 1 });
   expect(model.stored).toBe(0x84);
 });
+
+test.each(['finding it', 'writing it'])(
+  'Stop ends the long look at a blank EEPROM while %s',
+  async (step) => {
+    const bench = workbench('25LC020');
+    const { model, wire } = bench;
+    const connect = (signal?: AbortSignal) => bench.connect({ parts: PARTS, part: '25LC020', signal });
+    model.preload(new Uint8Array(256).fill(0xff));
+    const chip = step === 'writing it' ? await connect() : undefined;
+    const stop = new AbortController();
+    let stoppedAtMs = 0;
+    wire.schedule(() => ((stoppedAtMs = bench.pipe.nowMs()), stop.abort()), { opcodes: [0x03], frame: 20 });
+    const { signal } = stop;
+    const job = chip ? write(chip, imageOf(noise(9)), { signal }) : connect(signal);
+    expect(await faultOf(job)).toEqual({ kind: 'stopped' });
+    expect(bench.pipe.nowMs() - stoppedAtMs).toBeLessThan(1000);
+  },
+);

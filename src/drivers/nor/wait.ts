@@ -2,7 +2,7 @@ import type { Programmer } from '../../bridge/programmer.ts';
 import type { BitTest, Explain, PollStep } from '../../bridge/steps.ts';
 import { BUSY } from '../../chips/nor/status.ts';
 import type { Duration } from '../../chips/part.ts';
-import { FaultError, isFault } from '../fault.ts';
+import { FaultError, isFault, throwIfStopped } from '../fault.ts';
 import { waitTiming } from '../io.ts';
 import { OPCODE, query, readStatus } from './commands.ts';
 
@@ -65,7 +65,7 @@ export async function waitOutBusy(
     } catch (error) {
       if (!isFault(error, 'stayed-busy')) throw error;
     }
-    if (signal?.aborted) throw new FaultError({ kind: 'stopped' });
+    throwIfStopped(signal);
     waitedUs += sliceUs;
   }
   throw new FaultError({ kind: 'stayed-busy', limitMs: limitUs / 1000 });

@@ -1,7 +1,7 @@
 // Watches a clip's contact until it is steady, or until the chip is gone. No byte of flash changes.
 import type { Programmer } from '../../bridge/programmer.ts';
 import { type Contact, contacts } from '../../drivers/contact.ts';
-import { FaultError } from '../../drivers/fault.ts';
+import { throwIfStopped } from '../../drivers/fault.ts';
 import { SLOW_HZ } from '../../drivers/slow-clock.ts';
 import { exclusively, takePins } from '../run/pins.ts';
 import type { Wiring } from './chip.ts';
@@ -24,7 +24,7 @@ export function watchContact(programmer: Programmer, options: ContactOptions = {
     await takePins(programmer, options, programmer.info.canSetClock ? SLOW_HZ : undefined);
     let silentProbes = 0;
     for await (const contact of contacts(programmer)) {
-      if (signal?.aborted) throw new FaultError({ kind: 'stopped' });
+      throwIfStopped(signal);
       onContact?.(contact);
       silentProbes = contact.kind === 'nothing' || contact.kind === 'stuck-low' ? silentProbes + 1 : 0;
       if (until === 'gone' ? silentProbes === SILENT_PROBES : contact.kind === 'steady') return;

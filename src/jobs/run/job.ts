@@ -3,7 +3,7 @@ import type { LinkError } from '../../bridge/programmer.ts';
 import type { Step } from '../../bridge/steps.ts';
 import { examineBus, glanceAtBus } from '../../drivers/bus-watch.ts';
 import type { Driver } from '../../drivers/driver.ts';
-import { badRequest, FaultError, isFault } from '../../drivers/fault.ts';
+import { badRequest, FaultError, isFault, throwIfStopped } from '../../drivers/fault.ts';
 import { isSlowToFail, isTransient, RETRY } from '../../drivers/retry-policy.ts';
 import { SLOW_HZ, slowly } from '../../drivers/slow-clock.ts';
 import type { Chip } from '../identify/chip.ts';
@@ -67,7 +67,7 @@ export class Job {
   }
 
   throwIfStopped(): void {
-    if (this.signal?.aborted) throw new FaultError({ kind: 'stopped' });
+    throwIfStopped(this.signal);
   }
 
   async run(steps: Iterable<Step>): Promise<void> {

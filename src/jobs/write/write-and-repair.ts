@@ -113,7 +113,7 @@ export class WriteAndRepair {
         job.notify({ kind: 'protection-lifted', sectors, isPowerUpDefault: protection.isPowerUpDefault });
       this.hasLiftedProtection ||= sectors.length > 0;
       job.throwIfStopped();
-      await job.driver.beforeWrite?.();
+      await job.driver.beforeWrite?.(job.options.signal);
       this.mayHaveChanged = true;
       return { passedOver: await this.runner.run(plan, this.passOver) };
     } catch (failure) {
