@@ -6,6 +6,7 @@ import { DataFlashModel } from '../../sim/at45/model.ts';
 import type { ChipModel, SimulatedPipe } from '../../sim/device.ts';
 import { EmulatedBridge } from '../../sim/emulator/bridge.ts';
 import { loadFirmware } from '../../sim/emulator/firmware-file.ts';
+import { EepromModel } from '../../sim/eeprom/model.ts';
 import { FaultyWire } from '../../sim/faults.ts';
 import { createChipModel, scalePart } from '../../sim/models.ts';
 import { BlockBitsGuard } from '../../sim/nor/block-guard.ts';
@@ -62,6 +63,7 @@ export function protectionOf(model: ChipModel): string {
     const [first, ...others] = model.protectionRegister;
     return `register ${[first & 0xf0, ...others]}, enforced ${model.protectionEnabled}`;
   }
+  if (model instanceof EepromModel) return `status ${model.stored.toString(16)}`;
   const { guard, sizeBytes } = model as NorModel;
   if (guard instanceof BlockBitsGuard)
     return `status ${guard.word.toString(16)}, stored ${guard.lastingWord.toString(16)}`;
@@ -172,10 +174,11 @@ export class Bench {
     };
     const parts = PARTS.map((part) => (part.name === this.part.name ? this.part : part));
     const programmer = await openProgrammer(session.host);
-    const clockHz = programmer.info.canSetClock ? fixedHz : undefined;
+    const clockHz = programmer.info.canSetClock && fixedHz ? Math.min(fixedHz, this.part.maxHz) : undefined;
     const chip = await identify(programmer, {
       clockHz,
       parts,
+      part: this.model.mustBeNamed,
       bus: this.bus,
       journal: session.host.journal,
       ...options,

@@ -1,5 +1,7 @@
 // What one run of the fault campaign is made of. A scenario is plain JSON, so a failing one can be run again.
 import fc from 'fast-check';
+import { sizeOf } from '../../chips/geometry.ts';
+import { ID_PARTS } from '../../chips/nor/id-parts.ts';
 import { PARTS } from '../../chips/parts.ts';
 import type { ChipFault, Position } from '../../sim/faults.ts';
 import type { Direction, LinkFault } from '../../sim/programmers/faulty-pipe.ts';
@@ -55,6 +57,7 @@ const JOBS = [
   'write',
   'previewed-write',
   'quick-write',
+  'scoped-write',
   'erase',
   'undo',
   'refresh',
@@ -132,6 +135,17 @@ function mishap(programmer: ProgrammerKind): fc.Arbitrary<Placed> {
 const namesOf = (family: string) =>
   PARTS.filter((part) => part.family === family && !('isGeneric' in part)).map(({ name }) => name);
 
+// Scaled down, a part with four-byte addresses would have no use for them.
+const KNOWN_BY_ID = ID_PARTS.filter(({ readOnly, addressing }) => !readOnly && !addressing).map(
+  ({ name }) => name,
+);
+// Their models cannot be scaled down.
+const SMALL_EEPROMS = PARTS.filter((part) => part.family === 'eeprom' && sizeOf(part) <= 32 * 1024).map(
+  ({ name }) => name,
+);
+/** These clock faster than an EEPROM's entry allows, and cannot be slowed. */
+const FIXED_CLOCK: ProgrammerKind[] = ['minimal', 'ch341a'];
+
 export const SIMULATED: fc.Arbitrary<ProgrammerKind> = weighted<ProgrammerKind>(
   [4, just('bridge')],
   [1, oneOf('pico-serprog', 'stacksmashing', 'picoprog', 'minimal')],
@@ -143,9 +157,11 @@ export function scenarios(programmers: fc.Arbitrary<ProgrammerKind>): fc.Arbitra
   const scenario = programmers.chain((programmer) =>
     fc.record({
       part: weighted(
-        [2, oneOf(...DATASHEET_PARTS)],
-        [1, oneOf(...namesOf('at45'))],
-        [1, oneOf(...namesOf('nor'))],
+        [4, oneOf(...DATASHEET_PARTS)],
+        [2, oneOf(...namesOf('at45'))],
+        [2, oneOf(...namesOf('nor'))],
+        [1, oneOf(...KNOWN_BY_ID)],
+        [FIXED_CLOCK.includes(programmer) ? 0 : 1, oneOf(...SMALL_EEPROMS)],
       ),
       binaryPages: fc.boolean(),
       programmer: just(programmer),

@@ -23,7 +23,7 @@ export async function writeTwin(first: Bench, image: Image): Promise<() => Promi
   const shared = image
     .filter(({ address }) => address < end)
     .map(({ address, data }) => ({ address, data: data.subarray(0, end - address) }));
-  const data = shared.length > 0 ? shared : [{ address: 0, data: noise(600) }];
+  const data = shared.length > 0 ? shared : [{ address: 0, data: noise(Math.min(600, end)) }];
 
   const known = await disk.keys();
   const session = twin.open();

@@ -11,6 +11,8 @@ export interface Work {
   /** What the job changes. */
   image: Image;
   run: Task;
+  /** What a write of the image's scope has saved, which is all that it vouches for. */
+  scope?: Image;
 }
 
 const MOST_PAGES = 128;
@@ -28,7 +30,7 @@ export async function planWork(bench: Bench, chip: jobs.Chip): Promise<Work> {
   const { dice, model } = bench;
   const kind = kindFor(bench, chip.info);
   const old = model.contents();
-  const image = randomImage(dice, model, old, MOST_PAGES);
+  const image = randomImage(dice, model, old, Math.min(MOST_PAGES, model.pageCount));
   const range = randomRange(dice, model);
   const oldBytes = ({ offset, length }: typeof range) => old.subarray(offset, offset + length);
   const unprotect = true;
@@ -39,6 +41,13 @@ export async function planWork(bench: Bench, chip: jobs.Chip): Promise<Work> {
     case 'quick-write': {
       const snapshot = kind === 'write' ? 'chip' : 'changed';
       return work(image, (chip, options) => jobs.write(chip, image, { ...options, unprotect, snapshot }));
+    }
+    case 'scoped-write': {
+      const onOldContents = (saved: Image) => void (scoped.scope ??= saved);
+      const scoped = work(image, (chip, options) =>
+        jobs.write(chip, image, { ...options, unprotect, scope: 'image', onOldContents }),
+      );
+      return scoped;
     }
     case 'previewed-write':
       return work(image, async (chip, options, session) => {
@@ -51,9 +60,9 @@ export async function planWork(bench: Bench, chip: jobs.Chip): Promise<Work> {
         jobs.erase(chip, { ...options, ...range, unprotect }),
       );
     case 'undo': {
-      const data = oldBytes(randomRange(dice, { pageBytes: model.pageBytes, pageCount: 40 })).map(
-        (byte) => ~byte,
-      );
+      const data = oldBytes(
+        randomRange(dice, { pageBytes: model.pageBytes, pageCount: Math.min(40, model.pageCount / 2) }),
+      ).map((byte) => ~byte);
       const { undoId } = await jobs.write(chip, [{ address: dice.below(old.length - data.length), data }], {
         unprotect,
       });

@@ -27,6 +27,7 @@ export type Outcome =
   | 'damaged entry reported, and set aside'
   | 'worn cell named, old bytes in the journal'
   | 'loss reported, quick snapshot'
+  | 'harm beyond the image scope, warned of'
   | 'one-time status bit set, and reported'
   | 'harm reported, processor not held in reset';
 
@@ -91,6 +92,7 @@ class Run {
   async play(): Promise<Outcome> {
     const { bench, mishaps, work } = this;
     const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
+    if (this.isHarmBeyondScope(session, error)) return 'harm beyond the image scope, warned of';
     if (!error && !session.host.isDead) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
       this.expectChip(this.wanted, 'false success', session);
@@ -124,6 +126,19 @@ class Run {
     const { model, unfinished } = this.bench;
     const recoverable = withImage(model.contents(), unfinished[0]?.before ?? []);
     return firstDifference(recoverable, this.before) !== undefined;
+  }
+
+  /** A garbled command changed a page that the write was told to leave unsaved, and the job says that one may have. */
+  private isHarmBeyondScope({ host, notices }: Session, error: unknown): boolean {
+    const { scope } = this.work;
+    if (!scope || firstDifference(withImage(this.bench.model.contents(), scope), this.before) === undefined)
+      return false;
+    return (
+      notices.some(({ kind }) => kind === 'trouble-beyond-scope') ||
+      (isFault(error, 'bus-disturbed') && error.fault.mayHaveChanged === true) ||
+      // A host that has died can warn of nothing.
+      (host.isDead && this.mishaps.has('flip', 'clock-limit', 'clip-off', 'board-processor'))
+    );
   }
 
   /** Runs a session, checks what holds however it ends, and mends the faults. */
@@ -225,6 +240,7 @@ class Run {
 
   private get longestEraseMs(): number {
     const { part } = this.bench;
+    if (part.family === 'eeprom') return 0;
     const times =
       part.family === 'nor'
         ? usableErases(part).map(({ time }) => time)
@@ -254,6 +270,7 @@ class Run {
     this.isRecovering = true;
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
+      if (this.isHarmBeyondScope(session, error)) return 'harm beyond the image scope, warned of';
       if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
       if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery', session);
@@ -296,9 +313,13 @@ class Run {
     await disk.put(key, bytes);
 
     const direction = scenario.recovery === 'roll-back' ? 'roll-back' : 'finish';
-    const found = model.contents();
+    let found = model.contents();
     const by = (action: RecoveryAction) =>
-      this.attempt((chip, options) => recover(chip, summary.id, action, { ...options, unprotect: true }), []);
+      this.attempt((chip, options) => {
+        // Only by now has the bridge run all that a dead host had sent it.
+        found = model.contents();
+        return recover(chip, summary.id, action, { ...options, unprotect: true });
+      }, []);
     this.story.push(`${key} is damaged; recovery: ${direction}`);
     this.isRecovering = true;
     const { error } = await by(direction);

@@ -25,6 +25,7 @@ export class EepromModel implements ChipModel {
   private nowNs = 0;
   private clockOffsetNs = 0;
   private busyUntilNs = 0;
+  private stuck = false;
   private lastWritten: number[] = [];
 
   constructor(readonly part: EepromPart) {
@@ -53,7 +54,7 @@ export class EepromModel implements ChipModel {
   powerCycle(nowNs?: number): void {
     if (nowNs !== undefined) this.advance(nowNs);
     if (this.busy) for (const address of this.lastWritten) this.store(address, 0xff);
-    [this.frame, this.latch, this.busyUntilNs] = [undefined, false, 0];
+    [this.frame, this.latch, this.busyUntilNs, this.stuck] = [undefined, false, 0, false];
   }
 
   setPin(pin: DevicePin, high: boolean, nowNs: number): void {
@@ -114,7 +115,7 @@ export class EepromModel implements ChipModel {
   }
 
   private get busy(): boolean {
-    return this.nowNs < this.busyUntilNs;
+    return this.nowNs < this.busyUntilNs || (this.stuck && this.timing === 'forever');
   }
 
   private status(): number {
@@ -170,7 +171,8 @@ export class EepromModel implements ChipModel {
 
   private startCycle(addresses: number[]): void {
     const { typicalUs, maxUs } = this.part.writeTime;
-    const us = this.part.isFram ? 0 : { typical: typicalUs, maximum: maxUs, forever: Infinity }[this.timing];
+    const us = this.part.isFram ? 0 : this.timing === 'maximum' ? maxUs : typicalUs;
+    this.stuck = !this.part.isFram && this.timing === 'forever';
     [this.latch, this.lastWritten, this.busyUntilNs] = [false, addresses, this.nowNs + us * 1000];
     this.writeCycles++;
   }
