@@ -18,15 +18,15 @@ export function withOwnBuffer(bytes: Uint8Array): Uint8Array {
   return bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
 }
 
-function explain(error: unknown): StorageError {
-  if (error instanceof StorageError) return error;
+function explain(error: unknown): never {
+  if (error instanceof StorageError) throw error;
   if (error instanceof DOMException && error.name === 'QuotaExceededError') {
-    return new StorageError('full', 'Browser storage is full. Nothing already stored was changed.', {
+    throw new StorageError('full', 'Browser storage is full. Nothing already stored was changed.', {
       cause: error,
     });
   }
   const detail = error instanceof Error ? error.message : String(error);
-  return new StorageError('unavailable', `Browser storage cannot be used: ${detail}`, { cause: error });
+  throw new StorageError('unavailable', `Browser storage cannot be used: ${detail}`, { cause: error });
 }
 
 /** idb-keyval's own `createStore` cannot ask for strict durability. */
@@ -57,20 +57,12 @@ export class Database {
   };
 
   async readItem(id: string): Promise<{ info: unknown; data: unknown }> {
-    try {
-      const [info, data] = await getMany<unknown>([infoKey(id), dataKey(id)], this.useStore);
-      return { info, data };
-    } catch (error) {
-      throw explain(error);
-    }
+    const [info, data] = await getMany<unknown>([infoKey(id), dataKey(id)], this.useStore).catch(explain);
+    return { info, data };
   }
 
-  async read<T>(request: (store: IDBObjectStore) => IDBRequest<T>): Promise<T> {
-    try {
-      return await this.useStore('readonly', (store) => promisifyRequest(request(store)));
-    } catch (error) {
-      throw explain(error);
-    }
+  read<T>(request: (store: IDBObjectStore) => IDBRequest<T>): Promise<T> {
+    return this.useStore('readonly', (store) => promisifyRequest(request(store))).catch(explain);
   }
 
   listInfo(): Promise<unknown[]> {
@@ -78,12 +70,8 @@ export class Database {
   }
 
   /** Commits all that `work` does or none of it, and excludes other tabs. It may await only the store. */
-  async change<T>(work: (store: IDBObjectStore) => T | Promise<T>): Promise<T> {
-    try {
-      return await this.useStore('readwrite', (store) => commit(store, work));
-    } catch (error) {
-      throw explain(error);
-    }
+  change<T>(work: (store: IDBObjectStore) => T | Promise<T>): Promise<T> {
+    return this.useStore('readwrite', (store) => commit(store, work)).catch(explain);
   }
 }
 

@@ -8,7 +8,8 @@ import { loadEntry } from './history.ts';
 import { type ChipMatcher, type Comparison, couldHaveLeft, SAMPLE_PAGES } from './match-chip.ts';
 import { type RecoverOptions, refuseRivals } from './recover.ts';
 
-interface Candidate extends Comparison {
+/** An undo point, held against the chip. */
+interface Weighed extends Comparison {
   summary: JournalSummary;
   /** The pages that the point knows. After a write of the image scope, or in version 1, that is not the whole chip. */
   known: number[];
@@ -16,9 +17,9 @@ interface Candidate extends Comparison {
   changedPages: number;
 }
 
-const knowsWholeChip = ({ known, now }: Candidate): boolean => known.length === now.geometry.pageCount;
+const knowsWholeChip = ({ known, now }: Weighed): boolean => known.length === now.geometry.pageCount;
 
-async function candidateOf(job: Job, matcher: ChipMatcher, summary: JournalSummary): Promise<Candidate> {
+async function weigh(job: Job, matcher: ChipMatcher, summary: JournalSummary): Promise<Weighed> {
   const { chip } = job;
   const fingerprint = summary.state === 'done' && (await chip.journal.fingerprint(summary));
   const entry = fingerprint
@@ -39,19 +40,19 @@ async function candidateOf(job: Job, matcher: ChipMatcher, summary: JournalSumma
 }
 
 /** Such an entry is kept only in case it is a twin's, and has nothing to put back here. */
-function isRolledBack({ summary, known, now, before }: Candidate): boolean {
+function isRolledBack({ summary, known, now, before }: Weighed): boolean {
   return summary.state !== 'done' && known.length > 0 && known.every((page) => now.agrees(page, before));
 }
 
 /** Whether the chip may be the one whose write was set aside, although the finished write `chosen` fits it. */
-function mayBeCutOffTwin(other: Candidate, chosen: Candidate, all: readonly Candidate[]): boolean {
+function mayBeCutOffTwin(other: Weighed, chosen: Weighed, all: readonly Weighed[]): boolean {
   const { id, follows = [] } = chosen.summary;
   const sameChip = all.filter(({ summary }) => [id, ...follows].includes(summary.id));
   return couldHaveLeft(other, other.now) && !sameChip.some(({ before }) => couldHaveLeft(other, before));
 }
 
 /** Whether `other` fits the chip as well as `chosen` does, and would put other bytes back. */
-function isRival(other: Candidate, chosen: Candidate, all: readonly Candidate[]): boolean {
+function isRival(other: Weighed, chosen: Weighed, all: readonly Weighed[]): boolean {
   const { id, kind, state, follows = [], sha256 } = other.summary;
   const isSameChip =
     follows.includes(chosen.summary.id) || all.some(({ summary }) => summary.follows?.includes(id));
@@ -68,7 +69,7 @@ function isRival(other: Candidate, chosen: Candidate, all: readonly Candidate[])
 }
 
 /** A point that knows only part of the chip still fits after a later write elsewhere, which is then the one to undo. */
-function mayHaveComeAfter(newer: Candidate, chosen: Candidate): boolean {
+function mayHaveComeAfter(newer: Weighed, chosen: Weighed): boolean {
   if (knowsWholeChip(chosen) || newer.summary.kind === 'copy') return false;
   if (chosen.changedPages > 0) return true;
   return chosen.known.every((page) => !newer.before.isKnown(page) || newer.before.agrees(page, newer.now));
@@ -84,12 +85,12 @@ export async function choosePoint(
   points: readonly JournalSummary[],
   id: string | undefined,
   options: RecoverOptions,
-): Promise<(Candidate & { isCertain: boolean }) | undefined> {
+): Promise<(Weighed & { isCertain: boolean }) | undefined> {
   const { factoryId } = job.chip.info;
-  const all: Candidate[] = [];
+  const all: Weighed[] = [];
   for (const summary of factoryId ? points.filter((point) => point.id === (id ?? points[0].id)) : points) {
-    const candidate = await candidateOf(job, matcher, summary);
-    if (factoryId || summary.id === id || !isRolledBack(candidate)) all.push(candidate);
+    const weighed = await weigh(job, matcher, summary);
+    if (factoryId || summary.id === id || !isRolledBack(weighed)) all.push(weighed);
   }
   if (all.length === 0) return undefined;
   const chosen =

@@ -47,15 +47,15 @@ async function interruptedOn(chip: Chip): Promise<UnfinishedWrite[]> {
 async function matchUnfinished(job: Job, matcher: ChipMatcher): Promise<UnfinishedWrite[]> {
   const writes = await interruptedOn(job.chip);
   if (job.chip.info.factoryId) return writes;
-  const matched: Required<Pick<UnfinishedWrite, 'isOnOtherChip' | 'strayPages'>>[] = [];
-  for (const { id, label } of writes) {
-    const { isOtherChip, strayPages } = await matcher.match(await loadEntry(job.chip, id));
-    if (isOtherChip) job.notify({ kind: 'unfinished-elsewhere', label });
-    matched.push({ isOnOtherChip: isOtherChip, strayPages });
+  const matched = [];
+  for (const write of writes) {
+    const { isOtherChip, strayPages } = await matcher.match(await loadEntry(job.chip, write.id));
+    if (isOtherChip) job.notify({ kind: 'unfinished-elsewhere', label: write.label });
+    matched.push({ ...write, isOnOtherChip: isOtherChip, strayPages });
   }
-  return writes
-    .map((write, index) => ({ ...write, ...matched[index] }))
-    .sort((a, b) => Number(a.isOnOtherChip) - Number(b.isOnOtherChip) || a.strayPages - b.strayPages);
+  return matched.sort(
+    (a, b) => Number(a.isOnOtherChip) - Number(b.isOnOtherChip) || a.strayPages - b.strayPages,
+  );
 }
 
 /** The interrupted writes to chips like this one. If the chip cannot be scanned, each is taken to be its own. */

@@ -3,7 +3,7 @@ import { FaultError, messageOf } from '../../drivers/fault.ts';
 import { sameBytes } from '../../drivers/io.ts';
 import { type Image, imageOf } from '../../image/image.ts';
 import { quickImageSha256 } from '../../image/sha256.ts';
-import { MemoryStore, type Store, type Unlock } from '../../storage/store.ts';
+import { MemoryStore, type Store, type Unlock, waitForLock } from '../../storage/store.ts';
 import type { Fingerprint, JournalEntry, JournalSummary, Version1Entries } from './entry.ts';
 import { cutIntoPieces, decodeRecord, encodeRecord, type EntryRecord, hashesIn } from './record.ts';
 import { imageOfExtents, lengthOf, type Piece } from './record.ts';
@@ -12,7 +12,6 @@ import { imageOfExtents, lengthOf, type Piece } from './record.ts';
 export const RETENTION = { count: 20, bytes: 2 ** 30 };
 
 const SWEEP_LOCK = 'sweep';
-const SWEEP_WAIT_MS = 30_000;
 const PARALLEL_PUTS = 8;
 
 export interface JournalOptions {
@@ -120,8 +119,9 @@ export class Journal {
       after: await add(print.after),
     };
     const summary = { ...entry.summary, fingerprint };
-    await this.withContents(contents, () => this.putRecord({ summary, ...pieces })).catch(storageFailed);
-    await this.prune();
+    await this.withContents(contents, () => this.putRecord({ summary, ...pieces }))
+      .catch(storageFailed)
+      .finally(() => this.prune());
   }
 
   /** Makes an entry an undo point. That needs no room for its pages, unless it is of version 1. */
@@ -218,10 +218,8 @@ export class Journal {
     try {
       await store.put(claim, new TextEncoder().encode([...contents.keys()].join('\n')));
       // A sweep that began before the claim was stored has not seen it.
-      for (const limitMs = Date.now() + SWEEP_WAIT_MS; await store.isLocked(SWEEP_LOCK);) {
-        if (Date.now() > limitMs) throw new Error('another Pageflip is holding it');
-        await new Promise((resolve) => setTimeout(resolve, 5));
-      }
+      const unlockSweep = await waitForLock(store, SWEEP_LOCK);
+      await unlockSweep();
       for (const waiting = [...contents]; waiting.length > 0;) {
         const puts = waiting.splice(0, PARALLEL_PUTS).map(async ([hash, data]) => {
           // What is stored under this hash already may have been damaged since.
@@ -232,12 +230,9 @@ export class Journal {
         await Promise.all(puts);
       }
       await putRecord();
-    } catch (error) {
+    } finally {
       await unlock?.();
-      await this.prune();
-      throw error;
     }
-    await unlock?.();
   }
 
   private async putRecord({ summary, before, after }: Omit<EntryRecord, 'storedAtMs'>): Promise<void> {

@@ -1,7 +1,7 @@
 // Keeps a recovery or an undo from writing back a page that its entry may have misread.
 import type { Image } from '../../image/image.ts';
 import { PageCopies } from '../read/page-digests.ts';
-import { imageOfPages, pagesIn } from '../read/pages.ts';
+import { pagesIn } from '../read/pages.ts';
 import { rereadDigests } from '../read/scan.ts';
 import type { Job } from '../run/job.ts';
 import { judgeReadOnce, type Verdicts } from '../write/read-once.ts';
@@ -32,8 +32,6 @@ export async function judgeEntry(
 /** An image of whole pages, less some of them. */
 export function withoutPages(job: Job, image: Image, pages: readonly number[]): Image {
   if (pages.length === 0) return image;
-  const { geometry } = job.driver;
-  const [whole, none, leftOut] = [new Target(geometry, image), new PageCopies(geometry), new Set(pages)];
-  const kept = whole.pages().filter((page) => !leftOut.has(page));
-  return imageOfPages(geometry, kept, (page) => whole.pageData(page, none));
+  const [whole, leftOut] = [new Target(job.driver.geometry, image), new Set(pages)];
+  return whole.imageOf(whole.pages().filter((page) => !leftOut.has(page)));
 }

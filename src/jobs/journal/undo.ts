@@ -1,8 +1,7 @@
 // Puts the old contents of an undo point back.
 import { badRequest } from '../../drivers/fault.ts';
 import type { Chip } from '../identify/chip.ts';
-import { PageCopies } from '../read/page-digests.ts';
-import { allPages, imageOfPages } from '../read/pages.ts';
+import { allPages } from '../read/pages.ts';
 import { prepare } from '../write/prepare.ts';
 import { Target } from '../write/target.ts';
 import { runWritingJob, writeAndVerify, type WriteResult } from '../write/write.ts';
@@ -24,9 +23,8 @@ function oldContents(entry: JournalEntry, { now, before, after }: Comparison, fo
     );
     return salvage(pages, { now, goal: before }, [entry.before], force);
   }
-  const [old, none] = [new Target(geometry, entry.before), new PageCopies(geometry)];
   const touched = new Target(geometry, entry.after).pages();
-  const image = isDone ? imageOfPages(geometry, touched, (page) => old.pageData(page, none)) : entry.before;
+  const image = isDone ? new Target(geometry, entry.before).imageOf(touched) : entry.before;
   return { image, lostPages: [] };
 }
 

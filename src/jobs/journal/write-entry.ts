@@ -5,7 +5,7 @@ import { FaultError, messageOf } from '../../drivers/fault.ts';
 import { hex } from '../../drivers/io.ts';
 import { type Image, imageOf } from '../../image/image.ts';
 import { quickImageSha256 } from '../../image/sha256.ts';
-import { allPages, imageOfPages, runsOf } from '../read/pages.ts';
+import { allPages, runsOf } from '../read/pages.ts';
 import type { Job } from '../run/job.ts';
 import { isProtectedSince } from '../write/permission.ts';
 import type { PreparedWrite, Recovery } from '../write/prepare.ts';
@@ -28,13 +28,18 @@ export function newEntryId(): string {
   return `${time}-${hex(crypto.getRandomValues(new Uint8Array(3))).toLowerCase()}`;
 }
 
+/** What an entry takes from a snapshot. */
+function savedIn({ copies, before, wanted }: Snapshot): Pick<JournalEntry, 'before' | 'fingerprint'> {
+  const fingerprint = { key: before.key, before: before.bytes, after: wanted.bytes };
+  return { before: copies.imageOf(allPages(before.geometry)), fingerprint };
+}
+
 function newEntry(
   { chip }: Job,
   { prepared, pages, ...names }: Intent,
   fields: Partial<JournalSummary>,
 ): JournalEntry {
   const { snapshot, placedSha256: sha256, side } = prepared;
-  const { key, geometry } = snapshot.before;
   const { part, pageSize, pageCount, id, factoryId } = chip.info;
   return {
     summary: {
@@ -50,9 +55,8 @@ function newEntry(
       readOnce: snapshot.readOnce.size > 0 ? runsOf([...snapshot.readOnce]) : undefined,
       ...fields,
     },
-    before: snapshot.copies.imageOf(allPages(geometry)),
-    after: imageOfPages(geometry, pages, (page) => snapshot.wantedData(page)),
-    fingerprint: { key, before: snapshot.before.bytes, after: snapshot.wanted.bytes },
+    ...savedIn(snapshot),
+    after: snapshot.target.imageOf(pages, snapshot.copies),
   };
 }
 
@@ -78,12 +82,8 @@ async function pointsLeftBehind(job: Job, { before }: Snapshot): Promise<string[
 
 /** A recovery can erase pages that the write itself did not, and may be interrupted in turn. */
 function widened(entry: JournalEntry, snapshot: Snapshot, more: readonly number[]): JournalEntry {
-  const { geometry } = snapshot.target;
-  const added = imageOfPages(geometry, more, (page) => snapshot.wantedData(page));
-  const joined = (image: Image): Image => {
-    const both = new Target(geometry, added, image);
-    return imageOfPages(geometry, both.pages(), (page) => both.pageData(page, snapshot.copies));
-  };
+  const added = snapshot.target.imageOf(more, snapshot.copies);
+  const joined = (image: Image): Image => new Target(snapshot.target.geometry, added, image).imageOf();
   const summary = { ...entry.summary, unsaved: undefined };
   const wider = { summary, before: joined(entry.before), after: joined(entry.after) };
   return { ...wider, fingerprint: fingerprintOf(wider, snapshot.before) };
@@ -143,13 +143,8 @@ export async function openEntry(job: Job, intent: Intent): Promise<JournalEntry>
 }
 
 /** Stores a snapshot again after a misread in it was put right. Undo never writes such a page, so this may fail. */
-export async function amendEntry(
-  job: Job,
-  entry: JournalEntry,
-  { copies, pages, before, wanted }: Snapshot,
-): Promise<void> {
-  const fingerprint = { key: before.key, before: before.bytes, after: wanted.bytes };
-  await job.chip.journal.put({ ...entry, before: copies.imageOf(pages), fingerprint }).catch(() => undefined);
+export async function amendEntry(job: Job, entry: JournalEntry, snapshot: Snapshot): Promise<void> {
+  await job.chip.journal.put({ ...entry, ...savedIn(snapshot) }).catch(() => undefined);
 }
 
 /** Returns the id to undo the write by. The chip is already right, so trouble with the store is only a notice. */

@@ -1,7 +1,6 @@
-// From byte ranges to lists of pages, and from those to runs and images.
+// From byte ranges to lists of pages, and from those to runs.
 import { type Geometry, type PageRange, sizeOf } from '../../chips/geometry.ts';
 import { badRequest, FaultError } from '../../drivers/fault.ts';
-import type { Image } from '../../image/image.ts';
 
 /** Bytes of a dump. By default from its start, and to its end. */
 export interface ByteRange {
@@ -51,16 +50,4 @@ export function runsOf(pages: readonly number[], mostPages = Infinity, segmentPa
     else runs.push({ firstPage: page, pageCount: 1 });
   }
   return runs;
-}
-
-export function imageOfPages(
-  { pageBytes }: Geometry,
-  pages: readonly number[],
-  dataOf: (page: number) => Uint8Array,
-): Image {
-  return runsOf(pages).map((run) => {
-    const data = new Uint8Array(run.pageCount * pageBytes);
-    pagesIn(run).forEach((page, index) => data.set(dataOf(page), index * pageBytes));
-    return { address: run.firstPage * pageBytes, data };
-  });
 }

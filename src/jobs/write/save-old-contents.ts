@@ -20,7 +20,7 @@ export async function saveOldContents(
   const { snapshot, side, recovery } = prepared;
   const { geometry } = job.driver;
   const { factoryId } = job.chip.info;
-  snapshot.spend();
+  snapshot.isSpent = true;
   // An interrupted erase or program can leave cells that read both ways.
   const expendable = recovery
     ? new Target(geometry, recovery.entry.after)

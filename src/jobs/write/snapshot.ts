@@ -64,10 +64,6 @@ export class Snapshot {
     return this.pages.length === this.before.geometry.pageCount;
   }
 
-  spend(): void {
-    this.isSpent = true;
-  }
-
   wantedData(page: number): Uint8Array {
     return this.target.pageData(page, this.copies);
   }

@@ -2,7 +2,7 @@
 import { type Geometry, sizeOf } from '../../chips/geometry.ts';
 import { badRequest, FaultError } from '../../drivers/fault.ts';
 import type { Image } from '../../image/image.ts';
-import { allPages } from '../read/pages.ts';
+import { allPages, pagesIn, runsOf } from '../read/pages.ts';
 import { PageCopies, type PageDigests } from '../read/page-digests.ts';
 
 /** An image, indexed by page. */
@@ -98,6 +98,16 @@ export class Target {
     const digests = beneath.copy();
     for (const page of this.pages()) digests.setFromData(page, this.pageData(page, old));
     return digests;
+  }
+
+  /** These pages of it, as an image. */
+  imageOf(pages: readonly number[] = this.pages(), old = new PageCopies(this.geometry)): Image {
+    const { pageBytes } = this.geometry;
+    return runsOf(pages).map((run) => {
+      const data = new Uint8Array(run.pageCount * pageBytes);
+      pagesIn(run).forEach((page, index) => data.set(this.pageData(page, old), index * pageBytes));
+      return { address: run.firstPage * pageBytes, data };
+    });
   }
 
   /** `old` is asked only for a page that is not wholly covered. */
