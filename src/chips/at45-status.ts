@@ -1,4 +1,5 @@
 import { dataFlashSectors, decodeMarks, type Mark } from './at45-layout.ts';
+import { type Field, decodeRegister } from './fields.ts';
 import type { DataFlashPart } from './part.ts';
 import type { Register } from './protection.ts';
 import { formatSectorList } from './sector-list.ts';
@@ -29,50 +30,35 @@ export function pageBytesFromStatus({ pageBytes }: DataFlashPart, status: number
   return pageBytes.binary && status & STATUS.binaryPages ? pageBytes.binary : pageBytes.standard;
 }
 
+const SECOND_BYTE_FIELDS: Field[] = [
+  ['EPE', STATUS.eraseProgramError, ['No erase or program error', 'The last erase or program failed']],
+  ['SLE', STATUS.lockdownEnabled, ['Lockdown is frozen', 'Sectors can still be locked down']],
+  [
+    'PS2',
+    STATUS.programSuspended2,
+    ['Nothing suspended on buffer 2', 'A program from buffer 2 is suspended'],
+  ],
+  [
+    'PS1',
+    STATUS.programSuspended1,
+    ['Nothing suspended on buffer 1', 'A program from buffer 1 is suspended'],
+  ],
+  ['ES', STATUS.eraseSuspended, ['No erase is suspended', 'An erase is suspended']],
+];
+
 export function describeStatus(part: DataFlashPart, status: number): Register {
-  const flag = (name: string, mask: number, set: string, clear: string): Register['fields'][number] => ({
-    name,
-    value: status & mask ? '1' : '0',
-    meaning: status & mask ? set : clear,
-  });
-  const megabits = Math.floor((part.pageCount * part.pageBytes.standard * 8 * 32) / 33 / 2 ** 20);
-  const fields = [
-    flag('RDY', STATUS.ready, 'Ready', 'Busy'),
-    flag('COMP', STATUS.compareDiffers, 'The last compare differed', 'The last compare matched'),
-    {
-      name: 'DENSITY',
-      value: ((status >> 2) & 0xf).toString(2).padStart(4, '0'),
-      meaning: `${megabits} Mbit`,
-    },
+  const { standard, binary } = part.pageBytes;
+  const megabits = Math.floor((part.pageCount * standard * 8 * 32) / 33 / 2 ** 20);
+  const protect = part.protection.by === 'register' ? STATUS.protect : undefined;
+  const fields: Field[] = [
+    ['RDY', STATUS.ready, ['Busy', 'Ready']],
+    ['COMP', STATUS.compareDiffers, ['The last compare matched', 'The last compare differed']],
+    ['DENSITY', 0x3c, `${megabits} Mbit`],
+    ['PROTECT', protect, ['Sector protection is not enforced', 'Sector protection is enforced']],
+    ['PAGE SIZE', binary && STATUS.binaryPages, [`${standard}-byte pages`, `${binary}-byte pages`]],
   ];
-  if (part.protection.by === 'register') {
-    fields.push(
-      flag('PROTECT', STATUS.protect, 'Sector protection is enforced', 'Sector protection is not enforced'),
-    );
-  }
-  if (part.pageBytes.binary) {
-    const { binary, standard } = part.pageBytes;
-    fields.push(flag('PAGE SIZE', STATUS.binaryPages, `${binary}-byte pages`, `${standard}-byte pages`));
-  }
-  if (part.series !== 'E') return { name: 'status', bytes: Uint8Array.of(status), fields };
-  fields.push(
-    flag('EPE', STATUS.eraseProgramError, 'The last erase or program failed', 'No erase or program error'),
-    flag('SLE', STATUS.lockdownEnabled, 'Sectors can still be locked down', 'Lockdown is frozen'),
-    flag(
-      'PS2',
-      STATUS.programSuspended2,
-      'A program from buffer 2 is suspended',
-      'Nothing suspended on buffer 2',
-    ),
-    flag(
-      'PS1',
-      STATUS.programSuspended1,
-      'A program from buffer 1 is suspended',
-      'Nothing suspended on buffer 1',
-    ),
-    flag('ES', STATUS.eraseSuspended, 'An erase is suspended', 'No erase is suspended'),
-  );
-  return { name: 'status', bytes: Uint8Array.of(status, status >> 8), fields };
+  if (part.series !== 'E') return decodeRegister('status', Uint8Array.of(status), fields);
+  return decodeRegister('status', Uint8Array.of(status, status >> 8), [...fields, ...SECOND_BYTE_FIELDS]);
 }
 
 export function describeMarks(

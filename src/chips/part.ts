@@ -29,6 +29,10 @@ export function isLowVoltage({ supplyVolts }: Pick<PartBase, 'supplyVolts'>): bo
   return supplyVolts.max < 3.3;
 }
 
+export function hasId({ ids }: PartBase, answer: ArrayLike<number>): boolean {
+  return ids.some((id) => id.every((byte, index) => answer[index] === byte));
+}
+
 export function findNamed<Part extends PartBase>(name: string, parts: readonly Part[]): Part | undefined {
   const matches = (known: string): boolean => known.toLowerCase() === name.trim().toLowerCase();
   return (

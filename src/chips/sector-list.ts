@@ -8,3 +8,8 @@ export function formatSectorList(names: readonly string[]): string {
   }
   return runs.map((run) => (run.length > 2 ? `${run[0]}-${run.at(-1)}` : run.join(','))).join(',') || 'none';
 }
+
+/** Neighbouring sectors as one range, which `parseSectorList` takes. */
+export function formatSectorSpan(names: readonly string[]): string | undefined {
+  return names.length > 1 ? `${names[0]}-${names.at(-1)}` : names[0];
+}

@@ -2,9 +2,9 @@
 import type { Bus, Programmer } from '../bridge/programmer.ts';
 import { partsWithId } from '../chips/nor/match.ts';
 import { supplyVolts } from '../chips/nor/unlisted.ts';
-import { isLowVoltage } from '../chips/part.ts';
+import { hasId, isLowVoltage } from '../chips/part.ts';
 import type { Part } from '../chips/parts.ts';
-import { openDataFlash, openWithoutId, partOfSize, partsByDensity, partWithId } from './at45/detect.ts';
+import { openDataFlash, openWithoutId, partOfSize, partsByDensity } from './at45/detect.ts';
 import type { Driver } from './driver.ts';
 import { surveyWidth } from './eeprom/address-width.ts';
 import { answersAsEeprom, openEeprom, openFram } from './eeprom/detect.ts';
@@ -49,7 +49,7 @@ function openDataFlashById(
 ): Promise<Driver> | undefined {
   const { chosen, sizeBytes, bus } = search;
   const parts = familyOf(search, 'at45');
-  const known = partWithId(parts, id);
+  const known = parts.find((part) => hasId(part, id));
   if (chosen && (chosen.family !== 'at45' || (known && known !== chosen))) throw wrongPart(chosen, id);
   const part = known ?? chosen ?? (sizeBytes ? partOfSize(parts, id, sizeBytes) : undefined);
   return part && openDataFlash(programmer, part, bus);

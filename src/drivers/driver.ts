@@ -4,6 +4,7 @@ import type { Geometry } from '../chips/geometry.ts';
 import type { Part } from '../chips/parts.ts';
 import type { Protection, Register, StatusField } from '../chips/protection.ts';
 import type { DataFlash } from './at45/dataflash.ts';
+import type { Query } from './io.ts';
 
 /** One way to erase. Each unit is aligned to its size, except that `starts` can list uneven ones. */
 export interface EraseUnit {
@@ -35,9 +36,7 @@ export interface WriteSource {
 }
 
 /** A read with a fixed answer. */
-export interface ClockTest {
-  send: Uint8Array;
-  receiveBytes: number;
+export interface ClockTest extends Query {
   /** Read on, the answer comes again and again. */
   wraps?: boolean;
 }
@@ -49,20 +48,23 @@ export interface Identity {
   factoryId?: string;
 }
 
-export const FEATURES = [
-  'lockdown',
-  'freeze',
-  'securityRegister',
-  'refresh',
-  'deepPowerDown',
-  'ultraDeepPowerDown',
-  'reset',
-  'resetCommand',
-  'suspend',
-] as const;
+/** What only some parts can do, in the words of the error for one that cannot. */
+export const FEATURES = {
+  lockdown: 'sector lockdown',
+  freeze: 'freezing lockdown',
+  securityRegister: 'a security register',
+  refresh: 'auto page rewrite',
+  deepPowerDown: 'deep power-down',
+  ultraDeepPowerDown: 'ultra-deep power-down',
+  reset: 'reset',
+  resetCommand: 'software reset',
+  suspend: 'suspending an erase',
+};
+
+export type Feature = keyof typeof FEATURES;
 
 /** What sets a part apart. Leave out whatever it lacks. */
-export interface Abilities extends Partial<Record<(typeof FEATURES)[number], boolean>> {
+export interface Abilities extends Partial<Record<Feature, boolean>> {
   buffers?: 1 | 2;
   otherPageSize?: number;
   pageSizeSwitch?: 'none' | 'one-time' | 'reversible';

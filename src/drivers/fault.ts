@@ -72,6 +72,14 @@ export function badRequest(detail: string): FaultError {
   return new FaultError({ kind: 'bad-request', detail });
 }
 
+export function unsupported(what: string, on: string): FaultError {
+  return new FaultError({ kind: 'unsupported', what, on });
+}
+
+export function readBackWrong(register: string, wanted: string, found: string, isFinal?: true): FaultError {
+  return new FaultError({ kind: 'register-mismatch', register, wanted, found, isFinal });
+}
+
 /** Only trying shows that a low WP pin holds protection, so drivers report it. Jobs decide all other permission. */
 export function heldByWpPin(sectors: readonly string[]): FaultError {
   return new FaultError({ kind: 'protected', sectors: [...sectors], by: 'wp-pin' });

@@ -1,9 +1,16 @@
+import { NO_BYTES } from '../bridge/bytes.ts';
 import type { Programmer } from '../bridge/programmer.ts';
-import type { PollStep, Step, TransferStep } from '../bridge/steps.ts';
+import type { PollStep, Step } from '../bridge/steps.ts';
 import type { Duration } from '../chips/part.ts';
 import { examineBus } from './bus-watch.ts';
 import { FaultError } from './fault.ts';
 import { RETRY } from './retry-policy.ts';
+
+/** A command and how much of its answer to take. */
+export interface Query {
+  send: Uint8Array;
+  receiveBytes: number;
+}
 
 export function hex(bytes: Iterable<number>): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0').toUpperCase()).join('');
@@ -20,7 +27,7 @@ export async function ask(
   send: Uint8Array,
   receiveBytes: number,
 ): Promise<Uint8Array> {
-  let answer: Uint8Array = new Uint8Array();
+  let answer = NO_BYTES;
   await programmer.run([{ kind: 'transfer', send, receiveBytes, onResult: (bytes) => (answer = bytes) }]);
   return answer;
 }
@@ -32,26 +39,20 @@ interface Steadiness {
   presence?: readonly Step[];
 }
 
-/** Reads in pairs until one agrees, so that a flipped bit never steers a decision. */
-export async function askSteady(
+/** The answers end to end. Reads them in pairs until one agrees, so that a flipped bit never steers a decision. */
+export async function readSteady(
   programmer: Programmer,
-  send: Uint8Array,
-  receiveBytes: number,
+  queries: readonly Query[],
   register: string,
   { definedBits = [], presence = [] }: Steadiness = {},
 ): Promise<Uint8Array> {
   for (let tries = 0; tries < RETRY.readTries; tries++) {
-    const answers: Uint8Array[] = [];
-    const read: TransferStep = {
-      kind: 'transfer',
-      send,
-      receiveBytes,
-      onResult: (bytes) => answers.push(bytes),
-    };
-    await programmer.run([read, ...presence, read]);
-    const [first, second] = answers;
+    const [first, second]: number[][] = [[], []];
+    const into = (pass: number[]): Step[] =>
+      queries.map((query) => ({ kind: 'transfer', ...query, onResult: (bytes) => pass.push(...bytes) }));
+    await programmer.run([...into(first), ...presence, ...into(second)]);
     if (first.every((byte, index) => ((byte ^ second[index]) & (definedBits[index] ?? 0xff)) === 0))
-      return second;
+      return Uint8Array.from(second);
     if (tries === 0) await examineBus(programmer);
   }
   throw new FaultError({ kind: 'unsteady-register', register });

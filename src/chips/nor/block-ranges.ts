@@ -1,3 +1,4 @@
+import { gather } from '../fields.ts';
 import { KB, type BlockBits } from './part.ts';
 
 /** End exclusive. Nothing is `{ start: 0, end: 0 }`. */
@@ -8,24 +9,6 @@ export interface ByteRange {
 
 /** SRP0, SRWD or BPL: while WP is low, the status register takes no writes. */
 export const STATUS_PROTECT = 0x80;
-
-/** The bits of `word` under `mask`, pushed together. */
-export function gather(word: number, mask: number): number {
-  let value = 0;
-  for (let bit = 15; bit >= 0; bit--) if ((mask >> bit) & 1) value = value * 2 + ((word >> bit) & 1);
-  return value;
-}
-
-/** The reverse of `gather`: the bits of `value`, spread over those of `mask`. */
-export function scatter(value: number, mask: number): number {
-  let word = 0;
-  for (let bit = 0, rest = value; bit < 16; bit++) {
-    if (!((mask >> bit) & 1)) continue;
-    word |= (rest & 1) << bit;
-    rest >>= 1;
-  }
-  return word;
-}
 
 /** The bits that choose the range and can be changed back. */
 export function rangeMask(bits: BlockBits): number {

@@ -8,7 +8,7 @@ import {
   THREE_BYTE_REACH,
   type WideAddressing,
 } from './part.ts';
-import { blockErase, norPart, PAGE_PROGRAM, withWideOpcodes } from './typical.ts';
+import { blockErase, cautiousPart, PAGE_PROGRAM, withWideOpcodes } from './typical.ts';
 import { MAX_NOR_BYTES } from './unlisted.ts';
 
 /** Sizes are bytes, or text such as `4K` and `8M`. */
@@ -99,19 +99,18 @@ export function describedPart(description: unknown): NorPart {
   const listed = erasesOf(erases, sizeBytes);
   const blockErases = addressing?.use === 'opcodes' ? withWideOpcodes(listed) : listed;
   if (blockErases.length === 0) refuse('4-byte opcodes need the erase 20 or D8');
-  return norPart(name, digits.replace(/(..)(?=.)/g, '$1 '), sizeBytes, {
+  return cautiousPart(name, digits, sizeBytes, {
     evidence: 'described',
-    maxHz: 20e6,
-    plainReadHz: 20e6,
+
     program: {
       ...PAGE_PROGRAM,
       bytes: Math.min(powerOfTwo('"pageSize"', pageSize, 1, 4 * KB), NOR_PAGE_BYTES),
     },
     blockErases,
-    chipErases: [],
+
     protection: { by: 'unknown', isLiftable: true },
     addressing,
-    deepPowerDown: false,
+
     ...(volts < 3 && { supplyVolts: { min: volts * 0.9, max: Math.round(volts * 110) / 100 } }),
   });
 }

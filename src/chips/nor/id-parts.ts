@@ -2,8 +2,15 @@
 import { sizeOf } from '../geometry.ts';
 import { ID_TABLE, OTHER_NAMES } from './id-table.ts';
 import { MICRON_ADDRESSING } from './makers/micron.ts';
-import { KB, MB, type NorErase, type NorPart, THREE_BYTE_REACH } from './part.ts';
-import { blockErase, fourBlockBits, LOW_VOLTAGE, norPart, withWideOpcodes, WORD_PROGRAM } from './typical.ts';
+import { KB, MB, type NorErase, type NorPart } from './part.ts';
+import {
+  blockErase,
+  cautiousPart,
+  fourBlockBits,
+  LOW_VOLTAGE,
+  withWideOpcodes,
+  WORD_PROGRAM,
+} from './typical.ts';
 
 const USUAL_ERASE_BYTES: Record<number, number> = {
   0x20: 4 * KB,
@@ -73,17 +80,13 @@ const wordsOf = (table: string): string[][] =>
 const listOf = (text: string): string[] => (text === '-' ? [] : text.split(','));
 
 function partOf([id, size, erases, traits, name, ...aliases]: string[]): NorPart {
-  const sizeBytes = bytesOf(size);
-  const plain = norPart(name, id.replace(/(..)(?=.)/g, '$1 '), sizeBytes, {
+  const plain = cautiousPart(name, id, bytesOf(size), {
     aliases,
     isGeneric: true,
-    maxHz: 20e6,
-    plainReadHz: 20e6,
+
     blockErases: listOf(erases).map(eraseOf),
-    chipErases: [],
+
     protection: { by: 'unknown', isLiftable: true },
-    addressing: sizeBytes > THREE_BYTE_REACH ? { use: 'unproven' } : undefined,
-    deepPowerDown: false,
   });
   return listOf(traits).reduce((part, trait) => ({ ...part, ...TRAITS[trait](part) }), plain);
 }

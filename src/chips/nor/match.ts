@@ -1,9 +1,6 @@
+import { hasId } from '../part.ts';
 import { usableErases, type NorErase, type NorPart, type NorProtection } from './part.ts';
 import type { Sfdp } from './sfdp.ts';
-
-export function hasId(part: NorPart, answer: ArrayLike<number>): boolean {
-  return part.ids.some((id) => id.every((byte, index) => answer[index] === byte));
-}
 
 /** The full entries with this id or, where there are none, those of the id table that match most of it. */
 export function partsWithId(parts: readonly NorPart[], answer: ArrayLike<number>): NorPart[] {

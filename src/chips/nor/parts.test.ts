@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { missingShared, titled } from '../../tools/testing/needs.ts';
 import { sizeOf } from '../geometry.ts';
-import { isLowVoltage } from '../part.ts';
-import { hasId } from './match.ts';
+import { hasId, isLowVoltage } from '../part.ts';
 import { KB, MB, usableErases } from './part.ts';
 import { NOR_PARTS } from './parts.ts';
 import { fromHex, norNamed, sharedRows } from './testing/reference.ts';

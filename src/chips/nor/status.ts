@@ -1,5 +1,6 @@
+import { type Field, gather, decodeRegister } from '../fields.ts';
 import type { Register, StatusField } from '../protection.ts';
-import { gather, STATUS_PROTECT } from './block-ranges.ts';
+import { STATUS_PROTECT } from './block-ranges.ts';
 import type { BlockBits, NorPart } from './part.ts';
 
 export const BUSY = 0x01;
@@ -13,8 +14,11 @@ export const LOCKED_DOWN = 0x10;
 /** The status register of AT25DF and AT26DF parts. */
 export const SECTOR_STATUS = { sprl: 0x80, wpHigh: 0x10, swp: 0x0c, allProtected: 0x08 } as const;
 
-/** `meanings` is by value. */
-type Field = [name: string, mask: number | undefined, meanings: string[] | string];
+/** EEPROMs have these too. */
+export const PROGRESS_FIELDS: Field[] = [
+  ['WEL', WRITE_ENABLED, ['Writes are disabled', 'Writes are enabled']],
+  ['BSY', BUSY, ['Ready', 'Busy']],
+];
 
 /** Bit 2 of the register that 15h reads. */
 export const WPS = 0x04;
@@ -45,13 +49,8 @@ export function statusFieldsOf({ protection }: NorPart): StatusField[] {
 }
 
 export function decodeStatus3(status3: number): Register {
-  const isSet = (status3 & WPS) !== 0;
-  const meaning = isSet ? 'Each block has its own lock, and BP has no effect' : 'BP protects the chip';
-  return {
-    name: 'status 3',
-    bytes: Uint8Array.of(status3),
-    fields: [{ name: 'WPS', value: String(Number(isSet)), meaning }],
-  };
+  const meanings = ['BP protects the chip', 'Each block has its own lock, and BP has no effect'];
+  return decodeRegister('status 3', Uint8Array.of(status3), [['WPS', WPS, meanings]]);
 }
 
 function blockFields(bits: BlockBits): Field[] {
@@ -101,9 +100,8 @@ function protectionFields({ protection }: NorPart): Field[] {
 
 /** `bytes` is the status register, and after it the second register on parts whose protection has one. */
 export function decodeNorStatus(part: NorPart, bytes: Uint8Array): Register {
-  const word = bytes[0] | ((bytes[1] ?? 0) << 8);
   const failed = 'The last program or erase failed';
-  const fields: Field[] = [
+  return decodeRegister('status', bytes, [
     ...protectionFields(part),
     [
       part.errorFlags?.clearOpcode ? 'P_ERR, E_ERR' : 'EPE',
@@ -111,17 +109,6 @@ export function decodeNorStatus(part: NorPart, bytes: Uint8Array): Register {
       ['No program or erase error', failed, failed, failed],
     ],
     ['AAI', part.program.by === 'words' ? WORD_MODE : 0, ['Not in word programming', 'In word programming']],
-    ['WEL', WRITE_ENABLED, ['Writes are disabled', 'Writes are enabled']],
-    ['BSY', BUSY, ['Ready', 'Busy']],
-  ];
-  return {
-    name: 'status',
-    bytes,
-    fields: fields.flatMap(([name, mask, meanings]) => {
-      if (!mask) return [];
-      const value = gather(word, mask);
-      const digits = value.toString(2).padStart(gather(mask, mask).toString(2).length, '0');
-      return [{ name, value: digits, meaning: typeof meanings === 'string' ? meanings : meanings[value] }];
-    }),
-  };
+    ...PROGRESS_FIELDS,
+  ]);
 }

@@ -1,5 +1,13 @@
 import type { Duration } from '../part.ts';
-import { KB, MB, NOR_PAGE_BYTES, type BlockBits, type NorErase, type NorPart } from './part.ts';
+import {
+  KB,
+  MB,
+  NOR_PAGE_BYTES,
+  THREE_BYTE_REACH,
+  type BlockBits,
+  type NorErase,
+  type NorPart,
+} from './part.ts';
 
 // The tables that these parts come from give no times. Typical ones are those of a common part and only steer
 // the planner and its estimate; the limits are generous, so that the slowest part passes.
@@ -62,7 +70,7 @@ export function norPart(name: string, id: string, sizeBytes: number, facts: Part
   return {
     name,
     family: 'nor',
-    ids: [id.split(' ').map((byte) => parseInt(byte, 16))],
+    ids: [(id.match(/\w\w/g) ?? []).map((byte) => parseInt(byte, 16))],
     evidence: 'cross-checked',
     pageBytes: NOR_PAGE_BYTES,
     pageCount: sizeBytes / NOR_PAGE_BYTES,
@@ -76,6 +84,18 @@ export function norPart(name: string, id: string, sizeBytes: number, facts: Part
     deepPowerDown: true,
     ...rest,
   };
+}
+
+/** For a part with no entry of its own: a slow clock, and nothing assumed that a chip may lack. */
+export function cautiousPart(name: string, id: string, sizeBytes: number, facts: PartFacts): NorPart {
+  return norPart(name, id, sizeBytes, {
+    maxHz: 20e6,
+    plainReadHz: 20e6,
+    chipErases: [],
+    addressing: sizeBytes > THREE_BYTE_REACH ? { use: 'unproven' } : undefined,
+    deepPowerDown: false,
+    ...facts,
+  });
 }
 
 /** BP2-BP0, protecting from the top: 64 KB at level 1, or a 64th of a chip above 4 MB. */

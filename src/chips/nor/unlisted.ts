@@ -11,6 +11,7 @@ import {
 import type { Sfdp } from './sfdp.ts';
 import {
   blockErase,
+  cautiousPart,
   KNOWN_ERASE_OPCODES,
   LOW_VOLTAGE,
   norPart,
@@ -142,14 +143,10 @@ export function withSfdp(entry: NorPart, id: Uint8Array, sfdp: Sfdp | undefined)
 }
 
 export function partByHand(id: Uint8Array, sizeBytes: number): NorPart {
-  return norPart(`Unknown-${spaced(id).replaceAll(' ', '')}`, spaced(id), sizeBytes, {
+  return cautiousPart(`Unknown-${spaced(id).replaceAll(' ', '')}`, spaced(id), sizeBytes, {
     evidence: 'by-hand',
-    maxHz: 20e6,
-    plainReadHz: 20e6,
+
     blockErases: [],
-    chipErases: [],
-    addressing: sizeBytes > THREE_BYTE_REACH ? { use: 'unproven' } : undefined,
-    deepPowerDown: false,
     ...supplyVolts(id),
   });
 }

@@ -47,7 +47,7 @@ async function lockDown(terminal: Terminal, options: PermanentFlags & { sectors?
   if (options.sectors?.trim().toLowerCase() === 'none')
     throw usageError('A locked sector can never be unlocked.');
   await withRecoveryOffer(terminal, options, async (chip) => {
-    requireFeature(chip.info, 'lockdown', 'sector lockdown');
+    requireFeature(chip.info, 'lockdown');
     let { protection } = await inspect(chip, jobOptions(terminal));
     if (options.sectors !== undefined) {
       const sectors = parseSectorList(options.sectors, protection.sectors);
@@ -62,7 +62,7 @@ async function lockDown(terminal: Terminal, options: PermanentFlags & { sectors?
 
 function freeze(terminal: Terminal, options: PermanentFlags): Promise<void> {
   return withRecoveryOffer(terminal, options, async (chip) => {
-    requireFeature(chip.info, 'freeze', 'freezing lockdown');
+    requireFeature(chip.info, 'freeze');
     if (!(await perform(terminal, chip, { kind: 'freeze' }, options))) return;
     terminal.result({ part: chip.info.part, frozen: true }, 'Lockdown is frozen.');
   });
@@ -81,7 +81,7 @@ async function security(terminal: Terminal, options: PermanentFlags & { write?: 
   const data = options.write === undefined ? undefined : await loadUserBytes(terminal, options.write);
   const indented = (digits: string): string[] => hexRows(digits).map((row) => `  ${row}`);
   await withRecoveryOffer(terminal, options, async (chip) => {
-    requireFeature(chip.info, 'securityRegister', 'a security register');
+    requireFeature(chip.info, 'securityRegister');
     if (data) terminal.note(['To be written:', ...indented(hex(data))]);
     const state = await (data
       ? perform(terminal, chip, { kind: 'security-register', data }, options)

@@ -18,6 +18,7 @@ import { addChipCommand, dryRunOption, sectorsOption, type ChipOptions } from '.
 import { withRecoveryOffer } from '../recovery.ts';
 import { jobOptions } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
+import { formatSectorSpan } from '../../chips/sector-list.ts';
 
 interface ProtectOptions extends ChipOptions {
   sectors?: string;
@@ -44,18 +45,13 @@ const SCHEMES: Partial<Record<Protection['scheme'], string>> = {
   unknown: 'How this part is protected is not known, so it cannot be set.',
 };
 
-/** Neighbouring sectors, as `--sectors` takes them. */
-function spanOf(names: string[]): string {
-  return names.length > 1 ? `${names[0]}-${names.at(-1)}` : (names[0] ?? 'none');
-}
-
 function runsOfState(sectors: Sector[]): string[][] {
   const starts = sectors.flatMap(({ state }, index) => (state === sectors[index - 1]?.state ? [] : index));
   return starts.map((start, index) => {
     const run = sectors.slice(start, starts[index + 1]);
     const [first, last] = [run[0], run[run.length - 1]];
     return [
-      spanOf(run.map(({ name }) => name)),
+      formatSectorSpan(run.map(({ name }) => name)) ?? 'none',
       formatRange(first.offset, last.offset + last.length),
       STATES[first.state],
     ];
@@ -67,7 +63,7 @@ function report(terminal: Terminal, { info }: Chip, protection: Protection, woul
   const sectors = publicSectors(protection, info.pageSize);
   const listed = protection.sectors.filter((sector) => sector.listed).map(({ name }) => name);
   const ranges = protection.ranges?.map(({ start, end, sectors: names }) => ({
-    sectors: spanOf(names),
+    sectors: formatSectorSpan(names) ?? 'none',
     offset: start,
     length: end - start,
   }));
@@ -104,7 +100,7 @@ async function protect(terminal: Terminal, options: ProtectOptions): Promise<voi
   await withRecoveryOffer(terminal, options, async (chip) => {
     const { protection } = await inspect(chip, jobOptions(terminal));
     if (options.sectors === undefined) return report(terminal, chip, protection);
-    requireFeature(chip.info, 'protect', 'setting protection');
+    requireFeature(chip.info, 'protect');
     const wanted = parseSectorList(options.sectors, protection.sectors);
     checkProtectable(chip.info, protection, wanted);
     if (options.dryRun) return report(terminal, chip, protection, wanted);

@@ -23,7 +23,7 @@ function refreshSectors(
   options: ChipOptions & WriteOptions & { sectors?: string },
 ): Promise<void> {
   return withChip(terminal, options, async (chip) => {
-    requireFeature(chip.info, 'refresh', 'auto page rewrite');
+    requireFeature(chip.info, 'refresh');
     const { protection } = await inspect(chip, jobOptions(terminal));
     const refreshed = parseSectorList(options.sectors ?? 'all', protection.sectors);
     await runAsking(terminal, chip, options, (allowed) => refresh(chip, refreshed, allowed));

@@ -2,7 +2,7 @@ import { hasProblem, LinkError } from '../../bridge/programmer.ts';
 import { examineBus } from '../bus-watch.ts';
 import type { Operation } from '../driver.ts';
 import { FaultError, isFault } from '../fault.ts';
-import { askSteady, sameBytes } from '../io.ts';
+import { readSteady, sameBytes } from '../io.ts';
 import { bufferWrite } from './commands.ts';
 import type { DataFlash } from './dataflash.ts';
 import { writeSteps } from './pipeline.ts';
@@ -27,11 +27,9 @@ async function readSteadily(
   const page = new Uint8Array(geometry.pageBytes);
   try {
     for (let byte = 0; byte < page.length; byte += programmer.info.maxReceiveBytes) {
-      const length = Math.min(page.length - byte, programmer.info.maxReceiveBytes);
-      page.set(
-        await askSteady(programmer, commandAt(byte), length, 'page', { presence: presence(flash) }),
-        byte,
-      );
+      const receiveBytes = Math.min(page.length - byte, programmer.info.maxReceiveBytes);
+      const read = { send: commandAt(byte), receiveBytes };
+      page.set(await readSteady(programmer, [read], 'page', { presence: presence(flash) }), byte);
     }
   } catch (error) {
     if (isFault(error, 'unsteady-register')) return undefined;

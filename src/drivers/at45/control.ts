@@ -1,7 +1,7 @@
 // Waking, sleeping, suspending and resetting. The pauses are the longest that any AT45 datasheet asks for.
 import type { Step } from '../../bridge/steps.ts';
 import { STATUS, SUSPENDED } from '../../chips/at45-status.ts';
-import { FaultError } from '../fault.ts';
+import { FaultError, readBackWrong } from '../fault.ts';
 import { WAKE_US } from '../harmless.ts';
 import { ATMEL, readId } from '../probe.ts';
 import { pageCommand, plainCommand } from './commands.ts';
@@ -63,14 +63,8 @@ export async function powerDown(flash: DataFlash, depth: 'deep' | 'ultra-deep'):
   const command = plainCommand(flash, depth === 'deep' ? 'deepPowerDown' : 'ultraDeepPowerDown');
   await flash.programmer.run([command, { kind: 'delay', us: POWER_DOWN_US }]);
   // Any chip select ends ultra-deep power-down, so only the other can be checked.
-  if (depth === 'deep' && (await readId(flash.programmer))[0] === ATMEL) {
-    throw new FaultError({
-      kind: 'register-mismatch',
-      register: 'id',
-      wanted: 'silence',
-      found: 'an answer',
-    });
-  }
+  if (depth === 'deep' && (await readId(flash.programmer))[0] === ATMEL)
+    throw readBackWrong('id', 'silence', 'an answer');
 }
 
 export async function reset(flash: DataFlash, by: 'software' | 'pin'): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Bus, Programmer } from '../../bridge/programmer.ts';
 import type { Geometry } from '../../chips/geometry.ts';
 import type { DataFlashFeature, DataFlashPart } from '../../chips/part.ts';
-import { FaultError } from '../fault.ts';
+import { unsupported } from '../fault.ts';
 
 /** An AT45 on a programmer. */
 export interface DataFlash {
@@ -18,5 +18,5 @@ export function has({ part }: DataFlash, feature: DataFlashFeature): boolean {
 }
 
 export function demand({ part }: DataFlash, isSupported: boolean, what: string): void {
-  if (!isSupported) throw new FaultError({ kind: 'unsupported', what, on: part.name });
+  if (!isSupported) throw unsupported(what, part.name);
 }

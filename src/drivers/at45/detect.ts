@@ -9,10 +9,6 @@ import { placePattern } from './buffer-pattern.ts';
 import { DataFlashDriver } from './driver.ts';
 import { readStatus, STATUS_READ, waitUntilIdle } from './status.ts';
 
-export function partWithId(parts: readonly DataFlashPart[], id: Uint8Array): DataFlashPart | undefined {
-  return parts.find((part) => part.ids.some((known) => known.every((byte, index) => byte === id[index])));
-}
-
 /** An unknown DataFlash is read as the known part of the same size is, with the commands that all of them have. */
 export function partOfSize(
   parts: readonly DataFlashPart[],

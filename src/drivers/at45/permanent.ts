@@ -2,7 +2,7 @@
 import { dataFlashSectors, decodeMarks } from '../../chips/at45-layout.ts';
 import { pageBytesFromStatus, SECURITY_USER_BYTES, STATUS } from '../../chips/at45-status.ts';
 import type { Duration } from '../../chips/part.ts';
-import { badRequest, FaultError } from '../fault.ts';
+import { badRequest, readBackWrong } from '../fault.ts';
 import { hex, sameBytes } from '../io.ts';
 import { addressed } from './commands.ts';
 import { type DataFlash, demand, has } from './dataflash.ts';
@@ -38,10 +38,6 @@ async function readBack(flash: DataFlash, name: 'lockdown' | 'security'): Promis
   return bytes;
 }
 
-function readBackDiffers(register: string, wanted: string, found: string): FaultError {
-  return new FaultError({ kind: 'register-mismatch', register, wanted, found });
-}
-
 async function isFrozen(flash: DataFlash): Promise<boolean> {
   return flash.part.series === 'E' && ((await readStatus(flash)) & STATUS.lockdownEnabled) === 0;
 }
@@ -68,7 +64,7 @@ export async function lockDown(flash: DataFlash, names: readonly string[]): Prom
     );
     locked = await readLocks();
     if (locked.join() !== wanted.join())
-      throw readBackDiffers('lockdown', wanted.join(), locked.join() || 'none');
+      throw readBackWrong('lockdown', wanted.join(), locked.join() || 'none');
   }
 }
 
@@ -76,7 +72,7 @@ export async function freezeLockdown(flash: DataFlash): Promise<void> {
   demand(flash, flash.part.series === 'E' && has(flash, 'lockdown'), 'freezing lockdown');
   if (await isFrozen(flash)) return;
   await send(flash, FREEZE_SECTOR_LOCKDOWN, flash.part.times.program, FREEZE_US);
-  if (!(await isFrozen(flash))) throw readBackDiffers('status', 'SLE=0', 'SLE=1');
+  if (!(await isFrozen(flash))) throw readBackWrong('status', 'SLE=0', 'SLE=1');
 }
 
 export async function programSecurityRegister(flash: DataFlash, data: Uint8Array): Promise<void> {
@@ -89,7 +85,7 @@ export async function programSecurityRegister(flash: DataFlash, data: Uint8Array
   }
   await send(flash, [...PROGRAM_SECURITY_REGISTER, ...data], flash.part.times.program);
   const found = await readUserBytes();
-  if (!sameBytes(found, data)) throw readBackDiffers('security', hex(data), hex(found));
+  if (!sameBytes(found, data)) throw readBackWrong('security', hex(data), hex(found));
 }
 
 /** For good on D parts, which show the change only after a power cycle. E parts can switch back. */
@@ -105,5 +101,5 @@ export async function configurePageSize(flash: DataFlash, pageBytes: number): Pr
   await send(flash, toBinary ? BINARY_PAGE_SIZE : STANDARD_PAGE_SIZE, part.times.eraseAndProgram);
   if (!isReversible) return;
   const found = pageBytesFromStatus(part, await readStatus(flash));
-  if (found !== pageBytes) throw readBackDiffers('page size', String(pageBytes), String(found));
+  if (found !== pageBytes) throw readBackWrong('page size', String(pageBytes), String(found));
 }

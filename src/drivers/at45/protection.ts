@@ -1,7 +1,7 @@
 import { dataFlashSectors, decodeMarks, encodeMarks, type Mark } from '../../chips/at45-layout.ts';
 import { STATUS } from '../../chips/at45-status.ts';
 import type { Protection, SectorState } from '../../chips/protection.ts';
-import { FaultError, heldByWpPin } from '../fault.ts';
+import { heldByWpPin, readBackWrong } from '../fault.ts';
 import { hex, sameBytes } from '../io.ts';
 import { plainCommand } from './commands.ts';
 import { type DataFlash, demand } from './dataflash.ts';
@@ -27,12 +27,7 @@ async function trySetEnforced(flash: DataFlash, wanted: boolean): Promise<boolea
 /** Turning enforcement off is left undone where WP is low, which errs on the safe side. */
 export async function setEnforced(flash: DataFlash, wanted: boolean): Promise<void> {
   if ((await trySetEnforced(flash, wanted)) || !wanted) return;
-  throw new FaultError({
-    kind: 'register-mismatch',
-    register: 'status',
-    wanted: 'PROTECT=1',
-    found: 'PROTECT=0',
-  });
+  throw readBackWrong('status', 'PROTECT=1', 'PROTECT=0');
 }
 
 /** While WP is low the status shows enforcement either way, so the command cannot be checked and goes out twice. */
@@ -109,13 +104,7 @@ export async function setProtection(flash: DataFlash, names: readonly string[]):
     if (tries < RETRY.writeTries) found = await rewriteRegister(flash, wanted);
     else if (sameBytes(found, original) && (await isEnforced(flash))) {
       throw heldByWpPin(wrongSectors(found));
-    } else
-      throw new FaultError({
-        kind: 'register-mismatch',
-        register: 'protection',
-        wanted: hex(wanted),
-        found: hex(found),
-      });
+    } else throw readBackWrong('protection', hex(wanted), hex(found));
   }
   if (names.length > 0) await enableBlindly(flash);
   await setEnforced(flash, names.length > 0);

@@ -1,4 +1,4 @@
-import { ask, askSteady } from '../io.ts';
+import { ask, readSteady } from '../io.ts';
 import { SECURITY_BYTES } from '../../chips/at45-status.ts';
 import { addressed, forBuffer } from './commands.ts';
 import { type BufferNumber, type DataFlash, demand, has } from './dataflash.ts';
@@ -138,5 +138,5 @@ export function readRegister(flash: DataFlash, name: RegisterName): Promise<Uint
   const length = registerBytes(flash, name);
   demand(flash, length > 0, `a ${name} register`);
   const send = Uint8Array.of(REGISTER_READS[name], 0, 0, 0);
-  return askSteady(flash.programmer, send, length, name, { presence: presence(flash) });
+  return readSteady(flash.programmer, [{ send, receiveBytes: length }], name, { presence: presence(flash) });
 }

@@ -9,7 +9,7 @@ import {
 import { STATUS } from '../../chips/at45-status.ts';
 import type { DataFlashPart, Duration } from '../../chips/part.ts';
 import { FaultError, throwIfStopped } from '../fault.ts';
-import { askSteady, waitTiming } from '../io.ts';
+import { readSteady, waitTiming } from '../io.ts';
 import type { DataFlash } from './dataflash.ts';
 
 export const STATUS_READ = Uint8Array.of(0xd7);
@@ -90,9 +90,8 @@ export async function readStatus({
     (part.protection.by === 'register' ? STATUS.protect : 0) |
     (part.pageBytes.binary ? STATUS.binaryPages : 0);
   const definedBits = [STATUS.ready | STATUS.compareDiffers | mask | lowBits, SECOND_BYTE_BITS];
-  const [first, second = 0] = await askSteady(programmer, STATUS_READ, statusBytes(part), 'status', {
-    definedBits,
-  });
+  const read = { send: STATUS_READ, receiveBytes: statusBytes(part) };
+  const [first, second = 0] = await readSteady(programmer, [read], 'status', { definedBits });
   const status = first | (second << 8);
   if ((status & mask) !== value) throw chipLost(status);
   return status;

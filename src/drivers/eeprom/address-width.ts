@@ -4,7 +4,7 @@ import type { Step } from '../../bridge/steps.ts';
 import type { EepromPart } from '../../chips/eeprom.ts';
 import type { Programmer } from '../../bridge/programmer.ts';
 import { throwIfStopped } from '../fault.ts';
-import { askSteady, sameBytes } from '../io.ts';
+import { readSteady, sameBytes } from '../io.ts';
 import { readStatus, writeDisable, writeEnable } from '../nor/commands.ts';
 import { untilIdle } from '../nor/wait.ts';
 import { EEPROM_STATUS, readArray, writeArray, writeUndivided } from './commands.ts';
@@ -27,7 +27,7 @@ export interface Contrast {
 export type Survey = { width: number; contrast: Contrast } | { width?: undefined; fill: number };
 
 export const sample = (programmer: Programmer, send: Uint8Array): Promise<Uint8Array> =>
-  askSteady(programmer, send, SAMPLE_BYTES, 'contents');
+  readSteady(programmer, [{ send, receiveBytes: SAMPLE_BYTES }], 'contents');
 
 /** Bytes beyond the chip's width are harmless in a read: it is already sending data. */
 export const paddedRead = (offset: number, width: number): Uint8Array =>

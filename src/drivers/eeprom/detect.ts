@@ -3,10 +3,11 @@ import type { Programmer } from '../../bridge/programmer.ts';
 import type { Step } from '../../bridge/steps.ts';
 import { type EepromPart, hasWpen } from '../../chips/eeprom.ts';
 import { sizeOf } from '../../chips/geometry.ts';
+import { hasId } from '../../chips/part.ts';
 import { isFault } from '../fault.ts';
-import { askSteady } from '../io.ts';
-import { readId, readStatus, writeDisable } from '../nor/commands.ts';
-import { check } from '../nor/wait.ts';
+import { readSteady } from '../io.ts';
+import { readStatus, writeDisable } from '../nor/commands.ts';
+import { answersWith, check } from '../nor/wait.ts';
 import { EEPROM_STATUS, LATCH_FOLLOWS, readArray } from './commands.ts';
 import { EepromDriver } from './driver.ts';
 import { wholeId } from './fram-id.ts';
@@ -19,16 +20,8 @@ export async function openFram(
   parts: readonly EepromPart[],
 ): Promise<EepromDriver | undefined> {
   const id = await wholeId(programmer, start);
-  const part = parts.find(({ ids }) => ids.some((known) => known.every((byte, index) => id[index] === byte)));
-  return (
-    part &&
-    new EepromDriver(
-      programmer,
-      part,
-      [check(readId.send, { mask: 0xffff, value: id[0] | (id[1] << 8) })],
-      id,
-    )
-  );
+  const part = parts.find((each) => hasId(each, id));
+  return part && new EepromDriver(programmer, part, [answersWith(id)], id);
 }
 
 async function passes(programmer: Programmer, steps: readonly Step[]): Promise<boolean> {
@@ -50,7 +43,8 @@ async function fixedAnswer(
 ): Promise<Step[] | undefined> {
   if (isDriven(status)) return [check(readStatus.send, { mask: 0xff, value: status })];
   for (let offset = 0; offset < sizeOf(part); offset += part.pageBytes) {
-    const page = await askSteady(programmer, readArray(offset, 1), part.pageBytes, 'contents');
+    const read = { send: readArray(offset, 1), receiveBytes: part.pageBytes };
+    const page = await readSteady(programmer, [read], 'contents');
     const at = page.findIndex((byte) => byte !== status);
     if (at >= 0)
       return [
@@ -66,7 +60,7 @@ export async function openEeprom(
   programmer: Programmer,
   part: EepromPart,
 ): Promise<EepromDriver | undefined> {
-  const [status] = await askSteady(programmer, readStatus.send, 1, 'status');
+  const [status] = await readSteady(programmer, [readStatus], 'status');
   if (status & EEPROM_STATUS.busy) return undefined;
   const doesLatch = await passes(programmer, LATCH_FOLLOWS);
   const witness = doesLatch

@@ -5,11 +5,10 @@ import { type Geometry, sizeOf } from '../../chips/geometry.ts';
 import type { Protection, Register } from '../../chips/protection.ts';
 import type { Programmer } from '../../bridge/programmer.ts';
 import type { Abilities, Driver, Identity, Operation, WriteCosts, WriteSource } from '../driver.ts';
-import { badRequest, FaultError, heldByWpPin } from '../fault.ts';
+import { badRequest, FaultError, heldByWpPin, readBackWrong, unsupported } from '../fault.ts';
 import { WAKE } from '../harmless.ts';
-import { askSteady, hex, sameBytes } from '../io.ts';
-import { readId, type Query, readStatus, writeDisable, writeEnable, writeStatus } from '../nor/commands.ts';
-import { mismatch } from '../nor/protection/scheme.ts';
+import { hex, readSteady, sameBytes, type Query } from '../io.ts';
+import { readId, readStatus, writeDisable, writeEnable, writeStatus } from '../nor/commands.ts';
 import { untilIdle } from '../nor/wait.ts';
 import { isNoId, readSteadyId } from '../probe.ts';
 import { RETRY } from '../retry-policy.ts';
@@ -24,6 +23,7 @@ import {
   storedBits,
   withLevel,
 } from './status.ts';
+import { gather } from '../../chips/fields.ts';
 
 /** No part has a smaller page. */
 const SMALLEST_PAGE_BYTES = 8;
@@ -73,9 +73,8 @@ export class EepromDriver implements Driver {
     this.isSurveyed = true;
   }
 
-  leave(): Promise<void> {
+  async leave(): Promise<void> {
     this.inSmallSteps = false;
-    return Promise.resolve();
   }
 
   async readIdentity(): Promise<Identity> {
@@ -152,9 +151,7 @@ export class EepromDriver implements Driver {
 
   async setStatus(values: ReadonlyMap<string, number>): Promise<void> {
     const status = await this.readStatus();
-    const wpen = values.has('WPEN')
-      ? (values.get('WPEN') ?? 0) * EEPROM_STATUS.wpen
-      : status & EEPROM_STATUS.wpen;
+    const wpen = (values.get('WPEN') ?? gather(status, EEPROM_STATUS.wpen)) * EEPROM_STATUS.wpen;
     await this.reach(withLevel(wpen, values.get('BP') ?? levelOf(status)), []);
   }
 
@@ -170,14 +167,12 @@ export class EepromDriver implements Driver {
     return this.reach(saved, []);
   }
 
-  powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
-    return Promise.reject(
-      new FaultError({ kind: 'unsupported', what: `${depth} power-down`, on: this.part.name }),
-    );
+  async powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
+    throw unsupported(`${depth} power-down`, this.part.name);
   }
 
   private async readStatus(): Promise<number> {
-    return (await askSteady(this.programmer, readStatus.send, 1, 'status', { presence: this.presence() }))[0];
+    return (await readSteady(this.programmer, [readStatus], 'status', { presence: this.presence() }))[0];
   }
 
   private async reach(target: number, sectors: readonly string[]): Promise<void> {
@@ -189,7 +184,7 @@ export class EepromDriver implements Driver {
       if (tries === RETRY.writeTries)
         throw !hasWpen(part) || found & EEPROM_STATUS.wpen
           ? heldByWpPin(sectors)
-          : mismatch('status', [wanted], [found], true);
+          : readBackWrong('status', hex([wanted]), hex([found]), true);
       await programmer.run([writeEnable, writeStatus(wanted), writeDisable, untilIdle(part.writeTime)]);
     }
   }

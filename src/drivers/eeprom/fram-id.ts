@@ -1,7 +1,7 @@
 // The id of a FRAM, which is longer than a flash chip's.
 import type { Programmer } from '../../bridge/programmer.ts';
 import { READ_ID } from '../harmless.ts';
-import { askSteady } from '../io.ts';
+import { readSteady } from '../io.ts';
 
 const CONTINUATION = 0x7f;
 /** Cypress: six continuation bytes, the maker, and two of the product. */
@@ -10,5 +10,5 @@ const SHORT_ID_BYTES = 4;
 
 export async function wholeId(programmer: Programmer, start: Uint8Array): Promise<Uint8Array> {
   if (!start.every((byte) => byte === CONTINUATION)) return start.subarray(0, SHORT_ID_BYTES);
-  return askSteady(programmer, Uint8Array.of(READ_ID), LONG_ID_BYTES, 'id');
+  return readSteady(programmer, [{ send: Uint8Array.of(READ_ID), receiveBytes: LONG_ID_BYTES }], 'id');
 }

@@ -1,6 +1,8 @@
 // An EEPROM's status register: BP protects the top quarter, the top half or all, and WPEN lets WP lock the register.
 import { type EepromPart, hasWpen } from '../../chips/eeprom.ts';
+import { decodeRegister } from '../../chips/fields.ts';
 import { sizeOf } from '../../chips/geometry.ts';
+import { PROGRESS_FIELDS } from '../../chips/nor/status.ts';
 import type { Protection, Register } from '../../chips/protection.ts';
 import { badRequest } from '../fault.ts';
 import { EEPROM_STATUS } from './commands.ts';
@@ -44,24 +46,11 @@ export function eepromProtection(part: EepromPart, status: number): Protection {
 }
 
 export function decodeEepromStatus(part: EepromPart, status: number): Register {
-  const flag = (name: string, mask: number, meanings: string[]): Register['fields'][number] => {
-    const value = Number((status & mask) !== 0);
-    return { name, value: String(value), meaning: meanings[value] };
-  };
-  const level = levelOf(status);
-  const range = ['Nothing', 'The top quarter', 'The top half', 'Everything'][level];
-  const wpen = flag('WPEN', EEPROM_STATUS.wpen, [
-    'WP has no effect',
-    'While WP is low, protection cannot be changed',
+  const ranges = ['Nothing', 'The top quarter', 'The top half', 'Everything'];
+  const wpen = storedBits(part) & EEPROM_STATUS.wpen;
+  return decodeRegister('status', Uint8Array.of(status), [
+    ['WPEN', wpen, ['WP has no effect', 'While WP is low, protection cannot be changed']],
+    ['BP', EEPROM_STATUS.level, ranges.map((range) => `${range} is protected`)],
+    ...PROGRESS_FIELDS,
   ]);
-  return {
-    name: 'status',
-    bytes: Uint8Array.of(status),
-    fields: [
-      ...(hasWpen(part) ? [wpen] : []),
-      { name: 'BP', value: level.toString(2).padStart(2, '0'), meaning: `${range} is protected` },
-      flag('WEL', EEPROM_STATUS.writeEnabled, ['Writes are disabled', 'Writes are enabled']),
-      flag('BSY', EEPROM_STATUS.busy, ['Ready', 'Busy']),
-    ],
-  };
 }

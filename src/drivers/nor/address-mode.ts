@@ -1,11 +1,11 @@
 // Puts a part above 16 MiB into the mode that the driver needs, and back as it was found.
 import type { Step } from '../../bridge/steps.ts';
 import { THREE_BYTE_REACH, type WideAddressing } from '../../chips/nor/part.ts';
-import { sameBytes } from '../io.ts';
+import { readBackWrong } from '../fault.ts';
+import { hex, sameBytes } from '../io.ts';
 import { frame, OPCODE, query, writeDisable, writeEnable } from './commands.ts';
 import { MODE_SAMPLES, noAddressing, readInMode, settleAddressing, switchMode } from './find-addressing.ts';
 import { NorLink } from './link.ts';
-import { mismatch } from './protection/scheme.ts';
 import { check } from './wait.ts';
 
 const BANK_FLAG = { readOpcode: OPCODE.readBankRegister, mask: 0x80 };
@@ -107,6 +107,6 @@ export class AddressMode {
     if ((await this.read(OPCODE.readExtendedAddress)) === wanted) return;
     await this.link.runEnabled([frame(OPCODE.writeExtendedAddress, wanted)]);
     const found = await this.read(OPCODE.readExtendedAddress);
-    if (found !== wanted) throw mismatch('extended address', [wanted], [found]);
+    if (found !== wanted) throw readBackWrong('extended address', hex([wanted]), hex([found]));
   }
 }

@@ -18,7 +18,7 @@ import { faultOf, noise } from '../../jobs/testing/workbench.ts';
 import { createNorModel } from '../../sim/nor/model.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { missingShared, sharedPath, titled } from '../../tools/testing/needs.ts';
-import { ask } from '../io.ts';
+import { ask, type Query } from '../io.ts';
 import * as nor from './commands.ts';
 import { expectSame, rig } from './testing/rig.ts';
 
@@ -35,7 +35,7 @@ async function direct() {
   const programmer = await bench.open();
   await programmer.acquire('serial');
   const run = (...steps: Step[]) => programmer.run([...steps, SETTLE]);
-  const get = async ({ send, receiveBytes }: nor.Query) => [...(await ask(programmer, send, receiveBytes))];
+  const get = async ({ send, receiveBytes }: Query) => [...(await ask(programmer, send, receiveBytes))];
   return { ...bench, run, get, status: async () => (await get(nor.readStatus))[0] };
 }
 

@@ -1,5 +1,6 @@
 import type { PinStep, TransferStep } from '../../bridge/steps.ts';
 import type { NorErase } from '../../chips/nor/part.ts';
+import type { Query } from '../io.ts';
 
 /** Named as the AT25DF321's datasheet names them, where it has them. Erases are in each part's entry. */
 export const OPCODE = {
@@ -50,12 +51,6 @@ export const SECTOR_STATUS_WRITE = {
   lockRegisters: 0xf0,
   unlockRegisters: 0x0f,
 } as const;
-
-/** A command and how much of its answer to take. */
-export interface Query {
-  send: Uint8Array;
-  receiveBytes: number;
-}
 
 const DUMMY = 0xff;
 

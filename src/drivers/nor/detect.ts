@@ -1,6 +1,6 @@
 import type { Programmer } from '../../bridge/programmer.ts';
 import { sizeOf } from '../../chips/geometry.ts';
-import { asRelative, fitsSfdp, hasId, partsWithId } from '../../chips/nor/match.ts';
+import { asRelative, fitsSfdp, partsWithId } from '../../chips/nor/match.ts';
 import { MB, NOR_PAGE_BYTES, type NorPart } from '../../chips/nor/part.ts';
 import { decodeSfdp, type Sfdp } from '../../chips/nor/sfdp.ts';
 import { BUSY, WORD_MODE, WRITE_ENABLED } from '../../chips/nor/status.ts';
@@ -11,8 +11,9 @@ import {
   partFromSfdp,
   withSfdp,
 } from '../../chips/nor/unlisted.ts';
+import { hasId } from '../../chips/part.ts';
 import { badRequest, FaultError, isFault } from '../fault.ts';
-import { askSteady, hex } from '../io.ts';
+import { hex, readSteady } from '../io.ts';
 import { RETRY } from '../retry-policy.ts';
 import { readSfdp, readStatus, writeDisable } from './commands.ts';
 import { NorDriver } from './driver.ts';
@@ -99,7 +100,7 @@ export async function detectNor(
 export async function waitForBusyNor(programmer: Programmer, signal?: AbortSignal): Promise<boolean> {
   const inWords = WORD_MODE | WRITE_ENABLED;
   try {
-    const [status] = await askSteady(programmer, readStatus.send, 1, 'status');
+    const [status] = await readSteady(programmer, [readStatus], 'status');
     if (status === UNDRIVEN || !(status & BUSY || (status & inWords) === inWords)) return false;
     await waitOutBusy(programmer, LONGEST_OPERATION_US, signal);
   } catch (error) {

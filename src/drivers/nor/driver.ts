@@ -6,16 +6,16 @@ import { BUSY, decodeStatus3, statusFieldsOf, WPS, WRITE_ENABLED } from '../../c
 import { STATUS_WRITE_TIME } from '../../chips/nor/typical.ts';
 import type { Protection, Register } from '../../chips/protection.ts';
 import type { Abilities, Driver, Identity, Operation, WriteCosts, WriteSource } from '../driver.ts';
-import { FaultError } from '../fault.ts';
+import { FaultError, readBackWrong, unsupported } from '../fault.ts';
 import { WAKE } from '../harmless.ts';
-import { ask, askSteady, hex, sameBytes } from '../io.ts';
+import { ask, hex, readSteady, sameBytes, type Query } from '../io.ts';
 import { isNoId } from '../probe.ts';
 import { AddressMode } from './address-mode.ts';
 import {
   deepPowerDown,
   frame,
   OPCODE,
-  type Query,
+  query,
   readId,
   readStatus,
   readUniqueId,
@@ -100,7 +100,7 @@ export class NorDriver implements Driver {
     await programmer.run(WAKE);
     // Clears a latch that a fault left set, and ends SST word programming. A busy chip ignores it.
     await programmer.run([writeDisable]);
-    const [status] = await askSteady(programmer, readStatus.send, 1, 'status');
+    const [status] = await readSteady(programmer, [readStatus], 'status');
     if (status & BUSY) {
       const { mask = 0, clearOpcode } = part.errorFlags ?? {};
       if (clearOpcode && status & mask && status !== UNDRIVEN) await programmer.run([frame(clearOpcode)]);
@@ -180,8 +180,7 @@ export class NorDriver implements Driver {
   async setStatus(values: ReadonlyMap<string, number>): Promise<void> {
     const wps = values.get('WPS');
     const status3 = wps === undefined ? undefined : await this.readStatus3();
-    if (wps !== undefined && status3 === undefined)
-      throw new FaultError({ kind: 'unsupported', what: 'WPS', on: this.part.name });
+    if (wps !== undefined && status3 === undefined) throw unsupported('WPS', this.part.name);
     await this.usualScheme.setFields?.(values);
     if (status3 === undefined || Boolean(status3 & WPS) === Boolean(wps)) return;
     const write = frame(OPCODE.writeStatus3, status3 ^ WPS);
@@ -218,20 +217,19 @@ export class NorDriver implements Driver {
 
   async powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
     const { programmer, part } = this;
-    if (depth !== 'deep' || !part.deepPowerDown) {
-      throw new FaultError({ kind: 'unsupported', what: `${depth} power-down`, on: part.name });
-    }
+    if (depth !== 'deep' || !part.deepPowerDown) throw unsupported(`${depth} power-down`, part.name);
     await this.leave();
     await programmer.run([deepPowerDown, { kind: 'delay', us: POWER_DOWN_US }]);
     const id = await ask(programmer, readId.send, readId.receiveBytes);
     if (!sameBytes(id, this.link.id)) return;
-    throw new FaultError({ kind: 'register-mismatch', register: 'id', wanted: 'no answer', found: hex(id) });
+    throw readBackWrong('id', 'no answer', hex(id));
   }
 
   /** In two parts, for the reason that the probe's `readId` gives: an AT45 may have taken this chip's place. */
   private async steadyId(): Promise<Uint8Array> {
-    const start = await askSteady(this.programmer, readId.send, 2, 'id');
-    const end = await askSteady(this.programmer, Uint8Array.of(OPCODE.readId, 0xff, 0xff), 1, 'id');
+    const start = await readSteady(this.programmer, [query(OPCODE.readId, 2)], 'id');
+    const rest = { send: Uint8Array.of(OPCODE.readId, 0xff, 0xff), receiveBytes: 1 };
+    const end = await readSteady(this.programmer, [rest], 'id');
     return Uint8Array.of(...start, ...end);
   }
 

@@ -2,14 +2,13 @@
 // a chip that ignored the command would read the same.
 import { MAX_UNIT_BYTES, type Step } from '../../bridge/steps.ts';
 import { THREE_BYTE_REACH, type WideAddressing } from '../../chips/nor/part.ts';
-import { FaultError } from '../fault.ts';
-import { sameBytes } from '../io.ts';
+import { FaultError, unsupported } from '../fault.ts';
+import { sameBytes, type Query } from '../io.ts';
 import {
   AddressedCommands,
   FOUR_BYTES,
   frame,
   OPCODE,
-  type Query,
   THREE_BYTES,
   WIDE_OPCODES,
   writeDisable,
@@ -50,11 +49,7 @@ export async function readInMode(
 }
 
 export function noAddressing({ part }: NorLink): FaultError {
-  return new FaultError({
-    kind: 'unsupported',
-    what: 'any way above 16 MiB that it could show. If it is blank, describe the part',
-    on: part.name,
-  });
+  return unsupported('any way above 16 MiB that it could show. If it is blank, describe the part', part.name);
 }
 
 const isUniform = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === bytes[0]);

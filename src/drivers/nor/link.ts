@@ -1,22 +1,18 @@
 import type { Programmer } from '../../bridge/programmer.ts';
 import type { PollStep, Step, TransferStep } from '../../bridge/steps.ts';
 import type { NorPart, WideAddressing } from '../../chips/nor/part.ts';
-import { examineBus } from '../bus-watch.ts';
-import { FaultError } from '../fault.ts';
-import { sameBytes } from '../io.ts';
+import { readSteady, sameBytes, type Query } from '../io.ts';
 import { RETRY } from '../retry-policy.ts';
 import {
   AddressedCommands,
   FOUR_BYTES,
   query,
-  type Query,
-  readId,
   THREE_BYTES,
   WIDE_OPCODES,
   writeDisable,
   writeEnable,
 } from './commands.ts';
-import { check, UNDRIVEN } from './wait.ts';
+import { answersWith, UNDRIVEN } from './wait.ts';
 
 /** A programmer with a 25-series chip of known id on it. */
 export class IdLink {
@@ -27,28 +23,11 @@ export class IdLink {
     readonly programmer: Programmer,
     readonly id: Uint8Array,
   ) {
-    this.answersId = check(readId.send, { mask: 0xffff, value: id[0] | (id[1] << 8) });
+    this.answersId = answersWith(id);
   }
 
-  /**
-   * The answers end to end, once two passes agree. Two passes under a fallen clip would agree as well, so the
-   * chip must give its id between them.
-   */
-  async readSteady(queries: readonly Query[], register: string): Promise<Uint8Array> {
-    for (let tries = 0; tries < RETRY.readTries; tries++) {
-      const passes: [number[], number[]] = [[], []];
-      const [first, second] = passes.map((pass) =>
-        queries.map((each): Step => ({
-          kind: 'transfer',
-          ...each,
-          onResult: (bytes) => pass.push(...bytes),
-        })),
-      );
-      await this.programmer.run([...first, this.answersId, ...second]);
-      if (sameBytes(...passes)) return Uint8Array.from(passes[0]);
-      if (tries === 0) await examineBus(this.programmer);
-    }
-    throw new FaultError({ kind: 'unsteady-register', register });
+  readSteady(queries: readonly Query[], register: string): Promise<Uint8Array> {
+    return readSteady(this.programmer, queries, register, { presence: [this.answersId] });
   }
 
   /** The answer to each of several reads, with the chip shown to be there in the middle of them. */

@@ -4,7 +4,7 @@ import { BUSY } from '../../chips/nor/status.ts';
 import type { Duration } from '../../chips/part.ts';
 import { FaultError, isFault, throwIfStopped } from '../fault.ts';
 import { waitTiming } from '../io.ts';
-import { OPCODE, query, readStatus } from './commands.ts';
+import { OPCODE, query, readId, readStatus } from './commands.ts';
 
 export const ANY: BitTest = { mask: 0, value: 0 };
 export const UNDRIVEN = 0xff;
@@ -22,6 +22,10 @@ export function check(send: Uint8Array, test: BitTest): PollStep {
   const timing = { timeoutUs: 0, intervalUs: 0, typicalUs: 0 };
   const statusBytes = test.mask > 0xff ? 2 : 1;
   return { kind: 'poll', send, statusBytes, until: ANY, guard: test, ...timing, explain: chipLost };
+}
+
+export function answersWith(id: Uint8Array): PollStep {
+  return check(readId.send, { mask: 0xffff, value: id[0] | (id[1] << 8) });
 }
 
 export function untilIdle(time: Duration, page?: number, guard = ANY, explainGuard = chipLost): PollStep {

@@ -3,7 +3,7 @@ import { type BlockErase, type NorPart, usableErases } from '../../chips/nor/par
 import { SECTOR_STATUS, WRITE_ENABLED } from '../../chips/nor/status.ts';
 import type { Duration } from '../../chips/part.ts';
 import type { EraseUnit, Operation, WriteCosts, WriteSource } from '../driver.ts';
-import { badRequest, FaultError } from '../fault.ts';
+import { badRequest, FaultError, unsupported } from '../fault.ts';
 import { writeDisable, writeEnable } from './commands.ts';
 import type { NorLink } from './link.ts';
 import { chipLost, UNDRIVEN, untilFlagReady, untilIdle } from './wait.ts';
@@ -87,7 +87,7 @@ export class NorWriter {
   private *erase({ unit, firstPage }: Extract<Operation, { kind: 'erase' }>): Generator<Step> {
     const { part, commands } = this.link;
     const erase = this.erases.get(unit.name);
-    if (!erase) throw new FaultError({ kind: 'unsupported', what: `the ${unit.name} erase`, on: part.name });
+    if (!erase) throw unsupported(`the ${unit.name} erase`, part.name);
     const start = firstPage * part.pageBytes;
     for (const offset of [0, ...this.repeatsOf(erase, start)]) {
       yield writeEnable;

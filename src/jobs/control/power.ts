@@ -1,8 +1,7 @@
 // Putting a chip to sleep, waking it and resetting it.
 import type { Programmer } from '../../bridge/programmer.ts';
 import { reset, RESET_PULSE } from '../../drivers/at45/control.ts';
-import { type Chip, requireFeature, type Wiring } from '../identify/chip.ts';
-import { dataFlashFor } from '../dataflash/require-dataflash.ts';
+import { type Chip, dataFlashFor, requireFeature, type Wiring } from '../identify/chip.ts';
 import type { JobOptions } from '../run/events.ts';
 import { runJob } from '../run/job.ts';
 import { exclusively, takePins } from '../run/pins.ts';
@@ -14,7 +13,7 @@ export async function powerDown(
   options: JobOptions = {},
 ): Promise<void> {
   const { driver, info } = chip;
-  requireFeature(info, depth === 'deep' ? 'deepPowerDown' : 'ultraDeepPowerDown', `${depth} power-down`);
+  requireFeature(info, depth === 'deep' ? 'deepPowerDown' : 'ultraDeepPowerDown');
   const sleep = async (): Promise<void> => {
     await driver.leave();
     await driver.powerDown(depth);
@@ -37,7 +36,7 @@ export function pulseReset(programmer: Programmer, wiring: Wiring = {}): Promise
 
 /** Does not wait for a busy chip, since ending what it does is the point. That leaves the pages concerned undefined. */
 export async function resetChip(chip: Chip, by: 'software' | 'pin', options: JobOptions = {}): Promise<void> {
-  const flash = dataFlashFor(chip, 'reset', 'reset');
+  const flash = dataFlashFor(chip, 'reset');
   await runJob(chip, options, async () => {
     await takePins(chip.programmer, chip.wiring, chip.info.clockHz);
     await reset(flash, by);

@@ -1,6 +1,6 @@
 // Reading a chip's registers, and setting which sectors are protected.
 import type { Protection, Register } from '../../chips/protection.ts';
-import { badRequest, FaultError, isFault } from '../../drivers/fault.ts';
+import { badRequest, FaultError, isFault, readBackWrong } from '../../drivers/fault.ts';
 import { type Chip, type ChipInfo, requireFeature } from '../identify/chip.ts';
 import type { JobOptions } from '../run/events.ts';
 import { type Job, runJob } from '../run/job.ts';
@@ -11,7 +11,7 @@ import { checkSectorNames } from './sector-list.ts';
 import { newDigestKey } from '../../bridge/digest.ts';
 import { allPages } from '../read/pages.ts';
 import { scanChip } from '../read/scan.ts';
-import { formatSectorList } from '../../chips/sector-list.ts';
+import { formatSectorList, formatSectorSpan } from '../../chips/sector-list.ts';
 
 export interface ChipState {
   registers: Register[];
@@ -43,16 +43,14 @@ export function checkProtectable(
   { sectors: all, ranges }: Protection,
   sectors: readonly string[],
 ): void {
-  requireFeature(info, 'protect', 'setting protection');
+  requireFeature(info, 'protect');
   checkSectorNames(sectors, all);
   const wanted = all.map(({ name }) => name).filter((name) => sectors.includes(name));
   if (!ranges || wanted.length === 0 || ranges.some((range) => range.sectors.join() === wanted.join()))
     return;
-  const choices = ranges.map(({ sectors: names }) =>
-    names.length > 1 ? `${names[0]}-${names.at(-1)}` : names[0],
-  );
+  const choices = ranges.flatMap(({ sectors: names }) => formatSectorSpan(names) ?? []);
   throw badRequest(
-    `${info.part} cannot protect exactly ${formatSectorList(wanted)}. Its ranges are: none, ${choices.filter(Boolean).join(', ')}.`,
+    `${info.part} cannot protect exactly ${formatSectorList(wanted)}. Its ranges are: none, ${choices.join(', ')}.`,
   );
 }
 
@@ -96,7 +94,7 @@ export function setProtection(
       );
       if (!wrong) return protection;
       const wanted = `sector ${wrong.name} ${sectors.includes(wrong.name) ? 'enforced' : 'open'}`;
-      throw new FaultError({ kind: 'register-mismatch', register: 'protection', wanted, found: wrong.state });
+      throw readBackWrong('protection', wanted, wrong.state);
     });
     const result = await setting.catch((error: unknown) => {
       if (isFault(error, 'protected', 'bad-request', 'unsupported')) job.leftBehind = undefined;

@@ -1,6 +1,6 @@
 // Sets named fields of the status registers, and keeps every other bit.
 import type { StatusField } from '../../chips/protection.ts';
-import { badRequest, FaultError } from '../../drivers/fault.ts';
+import { badRequest, readBackWrong, unsupported } from '../../drivers/fault.ts';
 import {
   demandConfirmation,
   type PermanentOptions,
@@ -25,8 +25,7 @@ interface Change {
 }
 
 function resolve({ part, statusFields }: ChipInfo, changes: StatusChanges): Change[] {
-  if (statusFields.length === 0)
-    throw new FaultError({ kind: 'unsupported', what: 'setting status fields', on: part });
+  if (statusFields.length === 0) throw unsupported('setting status fields', part);
   if (Object.keys(changes).length === 0) throw badRequest('Name a field to set.');
   return Object.entries(changes).map(([typed, value]) => {
     const name = typed.toUpperCase();
@@ -84,13 +83,7 @@ export async function setStatusFields(
     const after = await readState(job);
     for (const [name, wanted] of values) {
       const found = valueIn(after, name);
-      if (found !== wanted)
-        throw new FaultError({
-          kind: 'register-mismatch',
-          register: name,
-          wanted: String(wanted),
-          found: String(found),
-        });
+      if (found !== wanted) throw readBackWrong(name, String(wanted), String(found));
     }
     return after;
   });

@@ -1,12 +1,11 @@
 // Switching an AT45 between its two page sizes.
 import { configurePageSize } from '../../drivers/at45/permanent.ts';
-import { badRequest, FaultError } from '../../drivers/fault.ts';
+import { badRequest, unsupported } from '../../drivers/fault.ts';
 import type { Chip, ChipInfo } from '../identify/chip.ts';
 import { refuseWhileUnfinished } from '../journal/history.ts';
 import { readRange } from '../read/read.ts';
 import { runJob } from '../run/job.ts';
 import { demandConfirmation, type PermanentOptions, sendOnce } from './permanent.ts';
-import { dataFlashFor } from './require-dataflash.ts';
 
 export interface PageSizeOptions extends PermanentOptions {
   /** Must make the dump durable. The switch happens only once this resolves. */
@@ -16,8 +15,7 @@ export interface PageSizeOptions extends PermanentOptions {
 /** Throws unless the chip can switch to that size. */
 export function checkPageSizeSwitch({ part, pageSize: now, canSwitchTo }: ChipInfo, pageSize: number): void {
   if (pageSize === now) throw badRequest(`The chip already has ${pageSize}-byte pages.`);
-  if (pageSize !== canSwitchTo)
-    throw new FaultError({ kind: 'unsupported', what: `switching to ${pageSize}-byte pages`, on: part });
+  if (pageSize !== canSwitchTo) throw unsupported(`switching to ${pageSize}-byte pages`, part);
 }
 
 /** Backs the chip up and switches it. Afterwards, cycle its power if asked, and identify it again. */
@@ -26,7 +24,9 @@ export async function switchPageSize(
   pageSize: number,
   options: PageSizeOptions,
 ): Promise<{ backup: Uint8Array; needsPowerCycle: boolean }> {
-  const flash = dataFlashFor(chip, `switching to ${pageSize}-byte pages`, 'write');
+  const { flash } = chip.driver;
+  if (!flash || !chip.info.can.write)
+    throw unsupported(`switching to ${pageSize}-byte pages`, chip.info.part);
   const isOneTime = chip.info.pageSizeSwitch === 'one-time';
   checkPageSizeSwitch(chip.info, pageSize);
   if (isOneTime) demandConfirmation(chip.info, options);

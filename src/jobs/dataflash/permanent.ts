@@ -4,8 +4,7 @@ import { SECURITY_USER_BYTES } from '../../chips/at45-status.ts';
 import { formatSectorList } from '../../chips/sector-list.ts';
 import { freezeLockdown, lockDown, programSecurityRegister } from '../../drivers/at45/permanent.ts';
 import { badRequest, FaultError, isFault } from '../../drivers/fault.ts';
-import type { Chip, ChipInfo } from '../identify/chip.ts';
-import { dataFlashFor } from './require-dataflash.ts';
+import { dataFlashFor, type Chip, type ChipInfo } from '../identify/chip.ts';
 import type { JobOptions } from '../run/events.ts';
 import { type Job, runJob } from '../run/job.ts';
 import { refuseWhileUnfinished } from '../journal/history.ts';
@@ -62,17 +61,17 @@ export async function sendOnce(job: Job, send: () => Promise<void>): Promise<voi
 function senderOf(chip: Chip, request: PermanentRequest): () => Promise<void> {
   switch (request.kind) {
     case 'lockdown': {
-      const flash = dataFlashFor(chip, 'sector lockdown', 'lockdown');
+      const flash = dataFlashFor(chip, 'lockdown');
       if (request.sectors.length === 0) throw badRequest('Name at least one sector to lock down.');
       checkSectorNames(request.sectors, dataFlashSectors(flash.part));
       return () => lockDown(flash, request.sectors);
     }
     case 'freeze': {
-      const flash = dataFlashFor(chip, 'freezing lockdown', 'freeze');
+      const flash = dataFlashFor(chip, 'freeze');
       return () => freezeLockdown(flash);
     }
     case 'security-register': {
-      const flash = dataFlashFor(chip, 'a security register', 'securityRegister');
+      const flash = dataFlashFor(chip, 'securityRegister');
       const { data } = request;
       if (data.length !== SECURITY_USER_BYTES) {
         throw badRequest(

@@ -3,8 +3,7 @@ import { dataFlashSectors } from '../../chips/at45-layout.ts';
 import type { DataFlash } from '../../drivers/at45/dataflash.ts';
 import { rewriteSteps } from '../../drivers/at45/pipeline.ts';
 import { badRequest } from '../../drivers/fault.ts';
-import type { Chip } from '../identify/chip.ts';
-import { dataFlashFor } from './require-dataflash.ts';
+import { dataFlashFor, type Chip } from '../identify/chip.ts';
 import type { JournalEntry } from '../journal/entry.ts';
 import { Meter } from '../run/progress-meter.ts';
 import { pagesIn } from '../read/pages.ts';
@@ -40,7 +39,7 @@ function rewriting(flash: DataFlash, pages: readonly number[]): SideWork {
 /** To finish a refresh is to rewrite its pages, although they already hold the right bytes. */
 export function unfinishedRefresh(chip: Chip, { summary, after }: JournalEntry): SideWork | undefined {
   if (summary.kind !== 'refresh' || !chip.info.can.refresh) return undefined;
-  const flash = dataFlashFor(chip, 'auto page rewrite', 'refresh');
+  const flash = dataFlashFor(chip, 'refresh');
   return rewriting(flash, new Target(flash.geometry, after).pages());
 }
 
@@ -50,7 +49,7 @@ export async function refresh(
   names: readonly string[] | 'all',
   options: WriteOptions = {},
 ): Promise<void> {
-  const flash = dataFlashFor(chip, 'auto page rewrite', 'refresh');
+  const flash = dataFlashFor(chip, 'refresh');
   const sectors = dataFlashSectors(flash.part);
   if (names !== 'all') checkSectorNames(names, sectors);
   const pages = sectors.filter(({ name }) => names === 'all' || names.includes(name)).flatMap(pagesIn);

@@ -4,8 +4,7 @@ import type { DataFlash } from '../../drivers/at45/dataflash.ts';
 import { eraseSteps } from '../../drivers/at45/pipeline.ts';
 import type { Operation } from '../../drivers/driver.ts';
 import { badRequest } from '../../drivers/fault.ts';
-import type { Chip } from '../identify/chip.ts';
-import { dataFlashFor } from './require-dataflash.ts';
+import { dataFlashFor, type Chip } from '../identify/chip.ts';
 import { type ByteRange, pagesOfBytes, resolveRange } from '../read/pages.ts';
 import type { Plan } from '../write/plan.ts';
 import { prepare, type SideWork } from '../write/prepare.ts';
@@ -35,7 +34,7 @@ export async function eraseWhileReading(
   chip: Chip,
   options: { erase: ByteRange; read: ByteRange } & WriteOptions,
 ): Promise<WriteResult & { data: Uint8Array }> {
-  const flash = dataFlashFor(chip, 'suspending an erase', 'suspend');
+  const flash = dataFlashFor(chip, 'suspend');
   const pagesOf = (range: ByteRange): number[] =>
     pagesOfBytes(flash.geometry, resolveRange(flash.geometry, range));
   const spares = pagesOf(options.read);

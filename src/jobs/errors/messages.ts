@@ -4,6 +4,7 @@ import { formatSectorList } from '../../chips/sector-list.ts';
 import { type Fault, FaultError, isFault, messageOf } from '../../drivers/fault.ts';
 import { type LeftBehind, leftBehindBy } from './chip-state.ts';
 import type { Notice } from '../run/events.ts';
+import { formatCount, hexDigits } from '../../image/words.ts';
 
 export interface Explanation {
   /** A fault's kind, a link problem, or `error`. */
@@ -49,9 +50,7 @@ const UNCHANGED = 'Nothing on the chip was changed.';
 const MAYBE_HARMED =
   'A garbled command can erase or program a page, so compare the chip with an earlier backup.';
 
-const count = (amount: number, noun: string): string =>
-  `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
-const byte = (value: number): string => `${(value & 0xff).toString(16).toUpperCase().padStart(2, '0')}h`;
+const byte = (value: number): string => `${hexDigits(value & 0xff, 2)}h`;
 const spaced = (id: string): string => id.replace(/(..)(?=.)/g, '$1 ');
 const sectorsNamed = (names: string[]): string =>
   `${names.length === 1 ? 'sector' : 'sectors'} ${formatSectorList(names)}`;
@@ -151,7 +150,7 @@ function faultWords(fault: Fault): Words {
     }
     case 'mismatch': {
       const place = `Page ${fault.page}, offset 0x${fault.offset.toString(16).toUpperCase()}`;
-      const others = fault.pagesWrong > 1 ? ` ${count(fault.pagesWrong, 'page')} differ.` : '';
+      const others = fault.pagesWrong > 1 ? ` ${formatCount(fault.pagesWrong, 'page')} differ.` : '';
       const flag = fault.errorFlag ? ' The chip set its erase/program error flag (EPE).' : '';
       return [
         `${place}: wanted ${byte(fault.wanted)}, found ${byte(fault.found)}.${others}${flag}`,
@@ -197,7 +196,7 @@ function faultWords(fault: Fault): Words {
       return protectedWords(fault);
     case 'does-not-fit':
       return [
-        `That does not fit: it ends at byte ${fault.end.toLocaleString('en-US')}, and the chip holds ${count(fault.size, 'byte')}.`,
+        `That does not fit: it ends at byte ${fault.end.toLocaleString('en-US')}, and the chip holds ${formatCount(fault.size, 'byte')}.`,
         'Check the offset and the page size.',
       ];
     case 'read-only':
@@ -234,7 +233,7 @@ function faultWords(fault: Fault): Words {
         ];
       }
       return [
-        `The chip differs in ${count(fault.pages, 'page')} from what that write left on it.${fault.outsidePages ? ` Going on would also put back ${count(fault.outsidePages, 'page')} outside that write.` : ''}`,
+        `The chip differs in ${formatCount(fault.pages, 'page')} from what that write left on it.${fault.outsidePages ? ` Going on would also put back ${formatCount(fault.outsidePages, 'page')} outside that write.` : ''}`,
         `It may be another chip, or have been written since. To go on, force ${fault.needs ? 'a recovery' : 'it'}: what it holds now is saved first.`,
       ];
     case 'journal-failed':
@@ -242,10 +241,10 @@ function faultWords(fault: Fault): Words {
         const { lostPages, wholePages } = fault.damage;
         const rest =
           wholePages > 0
-            ? ` Going on writes the ${count(wholePages, 'page')} still whole, and leaves the rest.`
+            ? ` Going on writes the ${formatCount(wholePages, 'page')} still whole, and leaves the rest.`
             : '';
         return [
-          `The saved copy of that write is damaged: ${count(lostPages, 'page')} cannot be had from it.${rest}`,
+          `The saved copy of that write is damaged: ${formatCount(lostPages, 'page')} cannot be had from it.${rest}`,
           'Setting an unfinished write aside leaves the chip as it is. Either way, the damaged copy is kept.',
         ];
       }
@@ -306,15 +305,9 @@ function allowedBy(fault: Fault): Explanation['allowedBy'] {
 export function explainError(error: unknown): Explanation {
   const chipState = chipStateAfter(error);
   if (error instanceof FaultError) {
-    const [message, advice] = faultWords(error.fault);
-    return {
-      code: error.fault.kind,
-      message,
-      advice,
-      chipState,
-      fault: error.fault,
-      allowedBy: allowedBy(error.fault),
-    };
+    const { fault } = error;
+    const [message, advice] = faultWords(fault);
+    return { code: fault.kind, message, advice, chipState, fault, allowedBy: allowedBy(fault) };
   }
   if (!(error instanceof LinkError)) return { code: 'error', message: messageOf(error), chipState };
   return { code: error.problem, message: error.message, advice: LINK_ADVICE[error.problem], chipState };
@@ -367,9 +360,9 @@ export function describeNotice(notice: Notice): string {
     case 'uniform-dump':
       return `Every byte read is ${byte(notice.byte)}. ${notice.byte ? 'The chip may be blank, or the wiring wrong' : 'That is rare for real contents: check the wiring'}.`;
     case 'repeating-dump':
-      return `The dump repeats itself: it is ${notice.copies} copies of its first ${count(notice.bytes, 'byte')}. The size is probably wrong, and the chip may hold only that much.`;
+      return `The dump repeats itself: it is ${notice.copies} copies of its first ${formatCount(notice.bytes, 'byte')}. The size is probably wrong, and the chip may hold only that much.`;
     case 'replanned':
-      return `${count(notice.pages, 'page')} changed since the preview, so the write was planned again.`;
+      return `${formatCount(notice.pages, 'page')} changed since the preview, so the write was planned again.`;
     case 'resumed':
       return `Taking up an unfinished write: ${notice.label}.`;
     case 'unfinished-elsewhere':

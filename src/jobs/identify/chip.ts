@@ -4,8 +4,9 @@ import type { PinLevel } from '../../bridge/steps.ts';
 import { sizeOf } from '../../chips/geometry.ts';
 import { type Evidence, isLowVoltage } from '../../chips/part.ts';
 import type { StatusField } from '../../chips/protection.ts';
-import { type Driver, FEATURES, type Identity } from '../../drivers/driver.ts';
-import { FaultError } from '../../drivers/fault.ts';
+import type { DataFlash } from '../../drivers/at45/dataflash.ts';
+import { type Driver, type Feature, FEATURES, type Identity } from '../../drivers/driver.ts';
+import { unsupported } from '../../drivers/fault.ts';
 import type { JournalSummary } from '../journal/entry.ts';
 import type { Journal } from '../journal/journal.ts';
 
@@ -24,7 +25,7 @@ export interface ChipInfo {
   /** Absent on a programmer whose clock cannot be set. */
   clockHz?: number;
   lowVoltage: boolean;
-  can: Record<'write' | 'protect' | (typeof FEATURES)[number], boolean>;
+  can: Record<'write' | 'protect' | Feature, boolean>;
   statusFields: readonly StatusField[];
   /** Why it is never written, where that is the part's doing. */
   readOnly?: string;
@@ -66,7 +67,8 @@ export function describeChip(
   const canSwitch =
     pageSizeSwitch === 'reversible' ||
     (pageSizeSwitch === 'one-time' && (otherPageSize ?? 0) < geometry.pageBytes);
-  const features = Object.fromEntries(FEATURES.map((name) => [name, abilities[name] ?? false]));
+  const names = Object.keys(FEATURES) as Feature[];
+  const features = Object.fromEntries(names.map((name) => [name, abilities[name] ?? false]));
   return {
     part: part.name,
     pageSize: geometry.pageBytes,
@@ -87,6 +89,12 @@ export function describeChip(
   };
 }
 
-export function requireFeature({ part, can }: ChipInfo, feature: keyof ChipInfo['can'], what: string): void {
-  if (!can[feature]) throw new FaultError({ kind: 'unsupported', what, on: part });
+export function requireFeature({ part, can }: ChipInfo, feature: Feature | 'protect'): void {
+  if (!can[feature]) throw unsupported({ ...FEATURES, protect: 'setting protection' }[feature], part);
+}
+
+/** The way in for jobs that only an AT45 has. */
+export function dataFlashFor({ driver, info }: Chip, feature: Feature): DataFlash {
+  if (driver.flash && info.can[feature]) return driver.flash;
+  throw unsupported(FEATURES[feature], info.part);
 }

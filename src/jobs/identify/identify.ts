@@ -5,7 +5,7 @@ import { findNamed, isLowVoltage } from '../../chips/part.ts';
 import type { Part } from '../../chips/parts.ts';
 import { examineBus, glanceAtBus } from '../../drivers/bus-watch.ts';
 import { detect, type Search } from '../../drivers/detect.ts';
-import { badRequest, FaultError, messageOf } from '../../drivers/fault.ts';
+import { badRequest, FaultError, messageOf, unsupported } from '../../drivers/fault.ts';
 import { isSlowToFail, isTransient, RETRY } from '../../drivers/retry-policy.ts';
 import { SLOW_HZ } from '../../drivers/slow-clock.ts';
 import { Journal } from '../journal/journal.ts';
@@ -37,8 +37,7 @@ function checkOptions({ info }: Programmer, { clockHz, sizeBytes }: IdentifyOpti
   }
   if (clockHz === undefined) return;
   if (!(clockHz >= LEAST_HZ)) throw badRequest('The clock must be at least 10 kHz.');
-  if (!info.canSetClock)
-    throw new FaultError({ kind: 'unsupported', what: 'setting the clock', on: info.name });
+  if (!info.canSetClock) throw unsupported('setting the clock', info.name);
 }
 
 function chosenAmong(parts: readonly Part[], choice: string | PartDescription): Part {

@@ -5,7 +5,7 @@ import { DIGEST_BYTES, type Step } from '../../bridge/steps.ts';
 import { sizeOf } from '../../chips/geometry.ts';
 import { examineBus } from '../../drivers/bus-watch.ts';
 import type { ClockTest, Driver } from '../../drivers/driver.ts';
-import { askSteady } from '../../drivers/io.ts';
+import { readSteady } from '../../drivers/io.ts';
 import { SLOW_HZ } from '../../drivers/slow-clock.ts';
 
 /** Tuning ends at 33 MHz: above it, clip leads leave the sampling edge no margin, whatever the part allows. */
@@ -63,7 +63,7 @@ export async function tuneClock(programmer: Programmer, driver: Driver): Promise
   const rungs = [await programmer.setClock(SLOW_HZ)];
   const reads: KnownRead[] = [];
   for (const test of await driver.prepareClockTest())
-    reads.push({ ...test, answer: await askSteady(programmer, test.send, test.receiveBytes, 'clock test') });
+    reads.push({ ...test, answer: await readSteady(programmer, [test], 'clock test') });
 
   const passes = async (times: number, bytes: number): Promise<boolean> => {
     // One read at a time: past the first error, every further opcode is one that could be misheard.

@@ -3,16 +3,13 @@ import { newDigestKey } from '../../bridge/digest.ts';
 import type { Chip } from '../identify/chip.ts';
 import type { JobOptions } from '../run/events.ts';
 import { runJob } from '../run/job.ts';
-import { PageDigests } from './page-digests.ts';
 import { allPages } from './pages.ts';
-import { scanPages } from './scan.ts';
+import { scanChip } from './scan.ts';
 
 /** For each page: 0 if it is blank, and 1 if not. */
 export function mapUsage(chip: Chip, options: JobOptions = {}): Promise<Uint8Array> {
   return runJob(chip, options, async (job) => {
-    const found = new PageDigests(job.driver.geometry, newDigestKey());
-    const pages = allPages(found.geometry);
-    await scanPages(job, pages, { digests: [found] }, 'reading');
-    return Uint8Array.from(pages, (page) => (found.isBlank(page) ? 0 : 1));
+    const found = await scanChip(job, newDigestKey(), 'reading');
+    return Uint8Array.from(allPages(found.geometry), (page) => (found.isBlank(page) ? 0 : 1));
   });
 }

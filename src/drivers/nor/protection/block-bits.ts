@@ -1,9 +1,9 @@
+import { scatter } from '../../../chips/fields.ts';
 import type { Sector } from '../../../chips/geometry.ts';
 import {
   type ByteRange,
   protectedRange,
   rangeChoices,
-  scatter,
   STATUS_PROTECT,
 } from '../../../chips/nor/block-ranges.ts';
 import type { BlockBits } from '../../../chips/nor/part.ts';

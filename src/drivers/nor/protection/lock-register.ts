@@ -2,20 +2,19 @@ import type { TransferStep } from '../../../bridge/steps.ts';
 import { lockRegisterSectors } from '../../../chips/nor/sectors.ts';
 import { LOCKED_DOWN, decodeNorStatus } from '../../../chips/nor/status.ts';
 import type { Protection, Register } from '../../../chips/protection.ts';
-import { FaultError } from '../../fault.ts';
-import { sameBytes } from '../../io.ts';
+import { hex, sameBytes } from '../../io.ts';
 import { OPCODE, frame, query, readStatus } from '../commands.ts';
 import type { NorLink } from '../link.ts';
 import {
   SAVED_TAG,
   flagRegister,
   marked,
-  mismatch,
   savedForAnotherChip,
   volatileProtection,
   type Scheme,
 } from './scheme.ts';
 import { RETRY } from '../../retry-policy.ts';
+import { unsupported, readBackWrong } from '../../fault.ts';
 
 /** The SST26's block-protection register. Saved as it reads, highest bit first. */
 export class LockRegisterScheme implements Scheme {
@@ -98,9 +97,9 @@ export class LockRegisterScheme implements Scheme {
       if (sameBytes(found, wanted)) return;
       if (await this.isLockedDown()) {
         const what = 'changing protection before the next power cycle (WPLD is set)';
-        throw new FaultError({ kind: 'unsupported', what, on: this.link.part.name });
+        throw unsupported(what, this.link.part.name);
       }
-      if (tries === RETRY.writeTries) throw mismatch('protection', wanted, found);
+      if (tries === RETRY.writeTries) throw readBackWrong('protection', hex(wanted), hex(found));
       await this.link.runEnabled([command]);
     }
   }

@@ -1,7 +1,6 @@
 import type { Sector } from '../../../chips/geometry.ts';
 import type { Protection, Register } from '../../../chips/protection.ts';
 import { FaultError, badRequest } from '../../fault.ts';
-import { hex } from '../../io.ts';
 
 /** One way of protecting a 25-series chip. `Driver` says what each method promises. */
 export interface Scheme {
@@ -35,21 +34,6 @@ export function marked(sectors: readonly Sector[], names: readonly string[]): bo
 
 export function namesOf(sectors: readonly Sector[], flags: readonly boolean[]): string[] {
   return sectors.filter((_, index) => flags[index]).map(({ name }) => name);
-}
-
-export function mismatch(
-  register: string,
-  wanted: Iterable<number>,
-  found: Iterable<number>,
-  isFinal?: boolean,
-): FaultError {
-  return new FaultError({
-    kind: 'register-mismatch',
-    register,
-    wanted: hex(wanted),
-    found: hex(found),
-    ...(isFinal && { isFinal }),
-  });
 }
 
 export function savedForAnotherChip(): FaultError {

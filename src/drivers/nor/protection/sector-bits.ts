@@ -4,20 +4,20 @@ import type { SectorBits } from '../../../chips/nor/part.ts';
 import { blockLockSectors, numberedSectors, startOf } from '../../../chips/nor/sectors.ts';
 import { SECTOR_STATUS, decodeNorStatus } from '../../../chips/nor/status.ts';
 import type { Protection, Register } from '../../../chips/protection.ts';
-import { heldByWpPin } from '../../fault.ts';
-import { SECTOR_STATUS_WRITE, readStatus, writeStatus, type Query } from '../commands.ts';
+import { heldByWpPin, readBackWrong } from '../../fault.ts';
+import { SECTOR_STATUS_WRITE, readStatus, writeStatus } from '../commands.ts';
 import type { NorLink } from '../link.ts';
 import {
   SAVED_TAG,
   flagRegister,
   marked,
-  mismatch,
   namesOf,
   savedForAnotherChip,
   volatileProtection,
   type Scheme,
 } from './scheme.ts';
 import { RETRY } from '../../retry-policy.ts';
+import { type Query, hex } from '../../io.ts';
 
 interface Setting {
   flags: boolean[];
@@ -142,7 +142,8 @@ export class SectorBitsScheme implements Scheme {
       if (state.sprl && state.wpLow) {
         throw heldByWpPin(namesOf(this.sectors, differing));
       }
-      if (tries > RETRY.writeTries) throw mismatch('protection', encode(wanted), encode(state));
+      if (tries > RETRY.writeTries)
+        throw readBackWrong('protection', hex(encode(wanted)), hex(encode(state)));
       // SPRL is set only once the sectors read back right, since with WP low it cannot be cleared again.
       const commands = flagsDiffer ? this.changes(wanted.flags, state) : [];
       if (state.sprl) commands.unshift(writeStatus(SECTOR_STATUS_WRITE.unlockRegisters));

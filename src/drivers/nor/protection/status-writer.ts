@@ -4,13 +4,12 @@ import type { Step, TransferStep } from '../../../bridge/steps.ts';
 import { STATUS_PROTECT, storedMask } from '../../../chips/nor/block-ranges.ts';
 import type { BlockBits } from '../../../chips/nor/part.ts';
 import { STATUS_WRITE_TIME } from '../../../chips/nor/typical.ts';
-import { FaultError, heldByWpPin } from '../../fault.ts';
+import { FaultError, heldByWpPin, readBackWrong, unsupported } from '../../fault.ts';
 import { hex } from '../../io.ts';
 import { RETRY } from '../../retry-policy.ts';
 import { frame, OPCODE, query, readStatus, writeDisable, writeEnable, writeStatus } from '../commands.ts';
 import { NorLink } from '../link.ts';
 import { untilIdle } from '../wait.ts';
-import { mismatch } from './scheme.ts';
 
 export const bytesOf = (word: number): number[] => [word & 0xff, word >> 8];
 
@@ -79,7 +78,7 @@ export class StatusWriter {
     const isUnchanged = ((missed ^ from) & this.stored) === 0;
     throw isUnchanged && word & STATUS_PROTECT
       ? heldByWpPin(sectors)
-      : mismatch('status', bytesOf(wanted), bytesOf(missed), true);
+      : readBackWrong('status', hex(bytesOf(wanted)), hex(bytesOf(missed)), true);
   }
 
   private differing(word: number, wanted: number, burns: number): number {
@@ -164,6 +163,6 @@ export class StatusWriter {
 
   private frozen(): FaultError {
     const what = 'changing protection while SRP1 locks the status register (a power cycle may clear it)';
-    return new FaultError({ kind: 'unsupported', what, on: this.link.part.name });
+    return unsupported(what, this.link.part.name);
   }
 }

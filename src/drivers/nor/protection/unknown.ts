@@ -4,7 +4,7 @@ import { blockSectors } from '../../../chips/nor/sectors.ts';
 import { decodeNorStatus } from '../../../chips/nor/status.ts';
 import { fourBlockBits, statusRegister2 } from '../../../chips/nor/typical.ts';
 import type { Protection, Register } from '../../../chips/protection.ts';
-import { FaultError } from '../../fault.ts';
+import { unsupported } from '../../fault.ts';
 import { hex } from '../../io.ts';
 import { OPCODE, readStatus } from '../commands.ts';
 import { NorLink } from '../link.ts';
@@ -49,10 +49,8 @@ export class UnknownScheme implements Scheme {
     };
   }
 
-  set(): Promise<void> {
-    return Promise.reject(
-      new FaultError({ kind: 'unsupported', what: 'setting protection', on: this.link.part.name }),
-    );
+  async set(): Promise<void> {
+    throw unsupported('setting protection', this.link.part.name);
   }
 
   async save(): Promise<number[]> {
