@@ -1,6 +1,5 @@
-import { Option } from 'commander';
 import { describePermanent, type ChipInfo, type PermanentRequest } from '../jobs/index.ts';
-import type { ChipOptions } from './options.ts';
+import { dryRunOption, option, type ChipOptions } from './options.ts';
 import { askLine } from './prompts.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -8,9 +7,10 @@ export interface PermanentFlags extends ChipOptions {
   irreversible?: string;
 }
 
-export function irreversibleOption(): Option {
-  return new Option('--irreversible <part>', "confirm with the part's name, instead of typing it when asked");
-}
+export const PERMANENT_OPTIONS = [
+  option('--irreversible <part>', "confirm with the part's name, instead of typing it when asked"),
+  dryRunOption(),
+];
 
 /** Says what can never be undone, and returns what the user gave. The engine decides whether that is enough. */
 export async function askConfirmation(

@@ -25,16 +25,22 @@ export function describeViolation({ rule, detail }: Violation): string {
   return `Broken rule ${rule}: ${detail}`;
 }
 
-export function jobOptions(terminal: Terminal): JobOptions {
+/** `prefix` goes before each notice, where several programmers share the terminal. */
+export function jobOptions(terminal: Terminal, prefix = ''): JobOptions {
   return {
     signal: terminal.host.signal,
     onProgress: (progress) => terminal.progress.show(progress),
-    onNotice: (notice) => terminal[isWarning(notice) ? 'warn' : 'note'](describeNotice(notice)),
+    onNotice: (notice) => terminal[isWarning(notice) ? 'warn' : 'note'](prefix + describeNotice(notice)),
   };
 }
 
 export function openJournal(terminal: Terminal): Journal {
   return fileJournal(terminal.host.env, (message) => terminal.warn(message));
+}
+
+export async function closeSession(terminal: Terminal, session: Session): Promise<void> {
+  await session.close().catch(() => undefined);
+  for (const violation of session.model?.violations ?? []) terminal.warn(describeViolation(violation));
 }
 
 /** Opens the port, and whatever happens closes it and saves the trace. */
@@ -58,11 +64,8 @@ export async function withProgrammer(
       ? undefined
       : await prepareOutput(terminal, options.trace, { keepsReplaced: false });
   if (options.port?.kind === 'usb') await warnBeforeUse(terminal, options.port.programmer);
-  const session = await Session.open(
-    await openPort(options.port, options.baud),
-    openJournal(terminal),
-    terminal.host.signal,
-  );
+  const connection = await openPort(options.port, options.baud);
+  const session = await Session.open(connection, openJournal(terminal), terminal.host.signal);
   const trace = saveTrace && session.startTrace(options.traceContents);
   if (session.model) terminal.note('Simulated chip: it starts blank, and is gone when this command ends.');
   const sayStopping = (): void => terminal.note('Stopping at the next safe point.');
@@ -73,8 +76,7 @@ export async function withProgrammer(
     throw withChipState(error, session);
   } finally {
     terminal.host.signal.removeEventListener('abort', sayStopping);
-    await session.close().catch(() => undefined);
-    for (const violation of session.model?.violations ?? []) terminal.warn(describeViolation(violation));
+    await closeSession(terminal, session);
     // The job's own outcome is the one to report.
     if (trace)
       await saveTrace(Buffer.from(trace.text())).catch((error: Error) => terminal.warn(error.message));

@@ -76,20 +76,12 @@ function howTo({ code, fault, allowedBy, advice }: Explanation): string | undefi
 }
 
 export function describeFailure(error: unknown): Failure {
-  if (error instanceof ImageError) {
-    const { code, file, line } = error.problem;
-    return { code, message: error.message, file, line };
-  }
   if (error instanceof RecipeError) return { code: error.code, message: error.message, advice: error.advice };
   const explanation = explain(error);
-  const { code, message, advice, chipState, fault } = explanation;
+  const { code, message, advice, chipState, file, line, fault } = explanation;
   const recovery = leftBehindBy(error)?.journalId && 'Run "pageflip recover", or the same command again.';
-  const failure = {
-    code,
-    message,
-    advice: [advice, howTo(explanation), recovery].filter(Boolean).join(' ') || undefined,
-    chipState,
-  };
+  const allAdvice = [advice, howTo(explanation), recovery].filter(Boolean).join(' ') || undefined;
+  const failure = { code, message, advice: allAdvice, chipState, file, line };
   switch (fault?.kind) {
     case 'mismatch':
       return { ...failure, page: fault.page, offset: fault.offset, wanted: fault.wanted, found: fault.found };

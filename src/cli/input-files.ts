@@ -1,43 +1,23 @@
-// Reads the files that a command names, and turns them and its options into one image.
-import { Option, type Command } from 'commander';
+// Reads the files that a command names, and has the options that say how to use them.
 import { existsSync } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { throwIfStopped } from '../drivers/fault.ts';
-import {
-  checkFileSize,
-  composeSources,
-  describeTaken,
-  FORMAT_NAMES,
-  hasAddresses,
-  LAYOUTS,
-  openImageFile,
-  parseAmount,
-  toBytes,
-  unanswered,
-} from '../image/index.ts';
-import type {
-  Amount,
-  Image,
-  ImageFile,
-  Placement,
-  ReadBeside,
-  ReadyImage,
-  Source,
-  SourceWarning,
-  Target,
-} from '../image/index.ts';
-import type { Chip } from '../jobs/index.ts';
-import { checkGaps } from '../session/check-gaps.ts';
-import { targetOf } from '../session/target-of.ts';
-import { howToChoose, howToFix } from './answer-flags.ts';
-import { jobOptions } from './connection.ts';
+import { checkFileSize, FORMAT_NAMES, LAYOUTS, openImageFile, parseAmount } from '../image/index.ts';
+import type { Amount, ImageFile, Placement, ReadBeside } from '../image/index.ts';
 import { fileFailure, usageError } from './errors.ts';
-import { lengthOption, offsetOption } from './options.ts';
-import { choose } from './prompts.ts';
 import type { Terminal } from './terminal.ts';
-import { amountValue, bytesValue, byteValue, pickValue, swapValue, warnOfLeadingZero } from './values.ts';
+import {
+  amountValue,
+  bytesValue,
+  byteValue,
+  lengthValue,
+  pickValue,
+  swapValue,
+  warnOfLeadingZero,
+} from './values.ts';
+import { underHeading, option, OFFSET_FORMS } from './options.ts';
 
 export interface FileOptions extends Omit<Placement, 'offset' | 'skip' | 'length'> {
   offset?: Amount;
@@ -54,28 +34,20 @@ export interface InputFile {
 
 const STDIN = '-';
 
-export function addFileOptions(command: Command): Command {
-  const options = [
-    offsetOption('move the image up: 4096, 0x1000, 1000h, 4K, or p8 for page 8'),
-    new Option('--base <address>', 'the address in the file that is the start of the chip').argParser(
-      bytesValue,
-    ),
-    new Option('--skip <n>', 'leave out this much at the start of the file').argParser(amountValue),
-    lengthOption('take only this much of the file'),
-    new Option('--layout <layout>', 'how to place a dump made in the other page mode').choices(LAYOUTS),
-    new Option('--pick <n>', 'which image of several: its number, or its name in a zip').argParser(pickValue),
-    new Option('--fill <byte>', 'fill the gaps inside the image, such as with 0xFF').argParser(byteValue),
-    new Option('--fill-chip <byte>', 'fill all of the chip that the image leaves out')
-      .argParser(byteValue)
-      .conflicts('fill'),
-    new Option('--fill-small-gaps', 'write FFh in the gaps of up to 256 bytes in a HEX file'),
-    new Option('--reverse-bits', 'reverse the bits of each byte, for an FPGA image'),
-    new Option('--swap-bytes <size>', 'reverse the bytes of each word of 2 or 4').argParser(swapValue),
-    new Option('--format <format>', 'do not go by the content').choices(Object.keys(FORMAT_NAMES)),
-  ];
-  for (const option of options) command.addOption(option.helpGroup('Image:'));
-  return command;
-}
+export const FILE_OPTIONS = underHeading('Image:', [
+  option('--offset <n>', `move the image up: ${OFFSET_FORMS}`, amountValue),
+  option('--base <address>', 'the address in the file that is the start of the chip', bytesValue),
+  option('--skip <n>', 'leave out this much at the start of the file', amountValue),
+  option('--length <n>', 'take only this much of the file', lengthValue),
+  option('--layout <layout>', 'how to place a dump made in the other page mode').choices(LAYOUTS),
+  option('--pick <n>', 'which image of several: its number, or its name in a zip', pickValue),
+  option('--fill <byte>', 'fill the gaps inside the image, such as with 0xFF', byteValue),
+  option('--fill-chip <byte>', 'fill all of the chip that the image leaves out', byteValue).conflicts('fill'),
+  option('--fill-small-gaps', 'write FFh in the gaps of up to 256 bytes in a HEX file'),
+  option('--reverse-bits', 'reverse the bits of each byte, for an FPGA image'),
+  option('--swap-bytes <size>', 'reverse the bytes of each word of 2 or 4', swapValue),
+  option('--format <format>', 'do not go by the content').choices(Object.keys(FORMAT_NAMES)),
+]);
 
 /** A Buffer's `slice` shares its bytes, which no caller expects. */
 function plainBytes({ buffer, byteOffset, length }: Buffer): Uint8Array {
@@ -156,90 +128,4 @@ export async function loadFiles(
     inputs.push({ file, offset });
   }
   return inputs;
-}
-
-function sourcesOf(inputs: InputFile[], options: FileOptions, target?: Target): Source[] {
-  const { base, pick, layout, reverseBits, swapBytes, fillSmallGaps, inRegion } = options;
-  const inBytes = (amount?: Amount): number | undefined => amount && toBytes(amount, target?.pageSize);
-  const isAlone = inputs.length === 1;
-  // Among several files, `--base` and `--pick` are for those that they can apply to.
-  return inputs.map(({ file, offset }) => ({
-    file,
-    offset: inBytes(offset),
-    skip: inBytes(options.skip),
-    length: inBytes(options.length),
-    base: isAlone || hasAddresses(file) ? base : undefined,
-    pick: isAlone || file.candidates.length > 1 ? pick : undefined,
-    ...{ layout, reverseBits, swapBytes, fillSmallGaps, inRegion },
-  }));
-}
-
-function warn(terminal: Terminal, { taken }: ReadyImage, warnings: SourceWarning[]): void {
-  for (const warning of warnings)
-    terminal.warn(`${taken[warning.source].name}: ${warning.message} ${howToFix(warning)}`.trim());
-}
-
-/** Asks what the options leave open. With nobody to ask, it fails and names the options to add. */
-async function compose(
-  terminal: Terminal,
-  inputs: InputFile[],
-  options: FileOptions,
-  target?: Target,
-): Promise<ReadyImage> {
-  const sources = sourcesOf(inputs, options, target);
-  const byte = options.fillChip ?? options.fill;
-  const over = options.fillChip === undefined ? 'gaps' : 'chip';
-  for (;;) {
-    const composed = await composeSources(sources, target, byte === undefined ? undefined : { byte, over });
-    if (composed.kind === 'ready') {
-      warn(terminal, composed, composed.warnings);
-      return composed;
-    }
-    const { question } = composed;
-    const source = sources[composed.source];
-    const choice = await choose(terminal, `${source.file.name}: ${question.message}`, question.choices);
-    if (!choice) throw unanswered(source.file.name, question, howToChoose(question.choices));
-    Object.assign(source, choice.answer);
-  }
-}
-
-/** The image alone. Nothing is said but questions and warnings. */
-export async function composeFiles(
-  terminal: Terminal,
-  inputs: InputFile[],
-  options: FileOptions,
-  target?: Target,
-): Promise<Image> {
-  return (await compose(terminal, inputs, options, target)).image;
-}
-
-/** Also says what was taken from each file, and its first and last address. */
-export async function placeFiles(
-  terminal: Terminal,
-  inputs: InputFile[],
-  options: FileOptions,
-  target?: Target,
-): Promise<ReadyImage> {
-  const ready = await compose(terminal, inputs, options, target);
-  for (const taken of ready.taken)
-    terminal.note([`${describeTaken(taken)}.`, ...taken.notes.map((note) => `  ${note}`)]);
-  return ready;
-}
-
-/** `placeFiles` for a chip at hand, which also warns of what the chip holds in small gaps. */
-export async function placeOnChip(
-  terminal: Terminal,
-  inputs: InputFile[],
-  options: FileOptions,
-  chip: Chip,
-): Promise<Image> {
-  const files = inputs.map(({ file }) => file);
-  const ready = await placeFiles(
-    terminal,
-    inputs,
-    options,
-    await targetOf(chip, files, jobOptions(terminal)),
-  );
-  warn(terminal, ready, await checkGaps(chip, ready, jobOptions(terminal)));
-  return ready.image;
 }

@@ -1,7 +1,8 @@
-import { type Command, Option } from 'commander';
+// What a command is made of, and the options that several commands share.
+import { type Argument, Option } from 'commander';
 import type { PartDescription } from '../chips/nor/described.ts';
 import { type Amount, toBytes } from '../image/index.ts';
-import type { Chip } from '../jobs/index.ts';
+import type { ByteRange, Chip } from '../jobs/index.ts';
 import type { Port } from '../library/node/ports.ts';
 import {
   amountValue,
@@ -13,6 +14,7 @@ import {
   portValue,
   sectorsValue,
 } from './values.ts';
+import type { Terminal } from './terminal.ts';
 
 export interface PortOptions {
   port?: Port;
@@ -37,103 +39,84 @@ export interface RangeOptions {
   length?: Amount;
 }
 
-export interface Help {
+export interface CommandSpec {
+  /** The name, and any arguments that are plain text. */
+  usage: string;
   summary: string;
   /** More for the command's own help. */
   details?: string;
   /** Each without the leading `pageflip`. */
   examples: string[];
+  /** Stands in the help for `usage`, where that says too little. */
+  synopsis?: string;
+  argument?: Argument;
+  options?: Option[];
+  /** After the terminal come the arguments, and then the options. */
+  run(terminal: Terminal, ...parsed: never[]): void | Promise<void>;
 }
 
-export function addCommand(program: Command, usage: string, { summary, details, examples }: Help): Command {
-  const sentence = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
-  return program
-    .command(usage)
-    .summary(summary)
-    .description(details ? `${sentence} ${details}` : sentence)
-    .addHelpText('after', ['\nExamples:', ...examples.map((example) => `  pageflip ${example}`)].join('\n'));
-}
-
-const connection = (flags: string, description: string): Option =>
-  new Option(flags, description).helpGroup('Connection:');
-
-function portOption(): Option {
-  const description =
-    'a serial device, usb:KIND, tcp:HOST:PORT or sim:PART (default: the only bridge plugged in)';
-  return connection('-p, --port <port>', description).argParser(portValue);
-}
-
-function addLinkOptions(command: Command): Command {
-  return command
-    .addOption(
-      connection('--baud <n>', 'the rate of a serprog programmer on a real UART').argParser(baudValue),
-    )
-    .addOption(connection('--trace <file>', 'record the traffic for a bug report'))
-    .addOption(connection('--trace-contents', "put the chip's contents in the trace too"));
-}
-
-export function addPortCommand(program: Command, usage: string, help: Help): Command {
-  return addLinkOptions(addCommand(program, usage, help).addOption(portOption()));
-}
-
-export function addChipCommand(program: Command, usage: string, help: Help, port = portOption()): Command {
-  const levels = ['low', 'high'];
-  const command = addCommand(program, usage, help)
-    .addOption(port)
-    .addOption(
-      connection(
-        '-c, --chip <part>',
-        'name the part where detection cannot, or a JSON file that describes it',
-      ).argParser(chipValue),
-    )
-    .addOption(connection('--size <n>', 'the size of an unknown chip, to read it').argParser(bytesValue))
-    .addOption(
-      connection('--clock <hz>', 'fix the clock, such as 8M, instead of tuning it').argParser(clockValue),
-    )
-    .addOption(connection('--parallel', "use the AT45DB642's 8-bit port"))
-    .addOption(connection('--wp <level>', 'drive WP during the job').choices(levels))
-    .addOption(connection('--reset <level>', 'drive RESET during the job').choices(levels))
-    .addOption(
-      connection('--hold <level>', 'the same pin, on a 25-series chip').choices(levels).conflicts('reset'),
-    );
-  return addLinkOptions(command);
-}
-
-export function offsetOption(
-  description = 'where to start: 4096, 0x1000, 1000h, 4K, or p8 for page 8',
+export function option(
+  flags: string,
+  description: string,
+  parse?: (text: string, earlier: never) => unknown,
 ): Option {
-  return new Option('--offset <n>', description).argParser(amountValue);
+  const plain = new Option(flags, description);
+  return parse ? plain.argParser(parse as (text: string) => unknown) : plain;
 }
 
-export function lengthOption(description = 'how much (default: to the end of the chip)'): Option {
-  return new Option('--length <n>', description).argParser(lengthValue);
+export function underHeading(heading: string, options: Option[]): Option[] {
+  return options.map((each) => each.helpGroup(heading));
 }
+
+const LEVELS = ['low', 'high'];
+const PORTS = 'a serial device, usb:KIND, tcp:HOST:PORT or sim:PART (default: the only bridge plugged in)';
+const PORT = option('-p, --port <port>', PORTS, portValue);
+const LINK = [
+  option('--baud <n>', 'the rate of a serprog programmer on a real UART', baudValue),
+  option('--trace <file>', 'record the traffic for a bug report'),
+  option('--trace-contents', "put the chip's contents in the trace too"),
+];
+
+export const PORT_OPTIONS = underHeading('Connection:', [PORT, ...LINK]);
+
+export const CHIP_OPTIONS = underHeading('Connection:', [
+  PORT,
+  option(
+    '-c, --chip <part>',
+    'name the part where detection cannot, or a JSON file that describes it',
+    chipValue,
+  ),
+  option('--size <n>', 'the size of an unknown chip, to read it', bytesValue),
+  option('--clock <hz>', 'fix the clock, such as 8M, instead of tuning it', clockValue),
+  option('--parallel', "use the AT45DB642's 8-bit port"),
+  option('--wp <level>', 'drive WP during the job').choices(LEVELS),
+  option('--reset <level>', 'drive RESET during the job').choices(LEVELS),
+  option('--hold <level>', 'the same pin, on a 25-series chip').choices(LEVELS).conflicts('reset'),
+  ...LINK,
+]);
+
+export const OFFSET_FORMS = '4096, 0x1000, 1000h, 4K, or p8 for page 8';
+export const OFFSET = option('--offset <n>', `where to start: ${OFFSET_FORMS}`, amountValue);
+export const LENGTH = option('--length <n>', 'how much (default: to the end of the chip)', lengthValue);
+
+export const WRITING_OPTIONS = [
+  option('--unprotect', 'lift protection for this job, and restore it afterwards'),
+  option('--snapshot <what>', 'what to save first; "changed" is quicker (default: chip)').choices([
+    'chip',
+    'changed',
+  ]),
+  option('--allow-unverified', 'overwrite pages even if their old contents never read steadily'),
+];
 
 export function dryRunOption(): Option {
-  return new Option('-n, --dry-run', 'print the plan and change nothing');
-}
-
-export function addWritingOptions(command: Command): Command {
-  const snapshot = new Option(
-    '--snapshot <what>',
-    'what to save first; "changed" is quicker (default: chip)',
-  );
-  return command
-    .option('--unprotect', 'lift protection for this job, and restore it afterwards')
-    .addOption(snapshot.choices(['chip', 'changed']))
-    .option('--allow-unverified', 'overwrite pages even if their old contents never read steadily');
+  return option('-n, --dry-run', 'print the plan and change nothing');
 }
 
 export function sectorsOption(description: string): Option {
-  return new Option('--sectors <list>', description).argParser(sectorsValue);
+  return option('--sectors <list>', description, sectorsValue);
 }
 
-export function rangeOf(
-  { info }: Chip,
-  { offset, length }: RangeOptions,
-): { offset?: number; length?: number } {
-  return {
-    offset: offset && toBytes(offset, info.pageSize),
-    length: length && toBytes(length, info.pageSize),
-  };
+export function rangeOf({ info }: Chip, { offset, length }: RangeOptions): ByteRange {
+  const inBytes = (amount?: Amount): number | undefined => amount && toBytes(amount, info.pageSize);
+  return { offset: inBytes(offset), length: inBytes(length) };
 }

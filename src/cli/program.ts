@@ -1,30 +1,31 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
-import { addBridgeCommands } from './commands/bridge.ts';
-import { addChipsCommand } from './commands/chips.ts';
-import { addConvertCommand } from './commands/convert.ts';
-import { addInfoCommands } from './commands/info.ts';
-import { addPageSizeCommand } from './commands/page-size.ts';
-import { addPermanentCommands } from './commands/permanent.ts';
-import { addProtectCommand } from './commands/protect.ts';
-import { addReadCommands } from './commands/read.ts';
-import { addRecoverCommands } from './commands/recover.ts';
-import { addRegionsCommand } from './commands/regions.ts';
-import { addRunCommand } from './commands/run.ts';
-import { addServerCommands } from './commands/servers.ts';
-import { addSiteCommand } from './commands/site.ts';
-import { addUpkeepCommands } from './commands/upkeep.ts';
-import { addWriteCommands } from './commands/write.ts';
 import { describeFailure, EXIT } from './errors.ts';
 import { type Host, Terminal } from './terminal.ts';
 import { warnOfLeadingZeros } from './values.ts';
+import { BRIDGE_COMMANDS } from './commands/bridge.ts';
+import { CHIPS_COMMANDS } from './commands/chips.ts';
+import { CONVERT_COMMANDS } from './commands/convert.ts';
+import { INFO_COMMANDS } from './commands/info.ts';
+import { PAGE_SIZE_COMMANDS } from './commands/page-size.ts';
+import { PERMANENT_COMMANDS } from './commands/permanent.ts';
+import { PROTECT_COMMANDS } from './commands/protect.ts';
+import { READ_COMMANDS } from './commands/read.ts';
+import { RECOVER_COMMANDS } from './commands/recover.ts';
+import { REGIONS_COMMANDS } from './commands/regions.ts';
+import { RUN_COMMANDS } from './commands/run.ts';
+import { SERVER_COMMANDS } from './commands/servers.ts';
+import { SITE_COMMANDS } from './commands/site.ts';
+import { UPKEEP_COMMANDS } from './commands/upkeep.ts';
+import { WRITE_COMMANDS } from './commands/write.ts';
+import type { CommandSpec } from './options.ts';
 
-const GROUPS: Record<string, ((program: Command, terminal: Terminal) => void)[]> = {
-  'Contents:': [addWriteCommands, addReadCommands, addRecoverCommands, addRegionsCommand, addConvertCommand],
-  'The chip:': [addInfoCommands, addProtectCommand, addPageSizeCommand, addUpkeepCommands],
-  'Recipes:': [addRunCommand, addSiteCommand],
-  'For good:': [addPermanentCommands],
-  'Setting up:': [addBridgeCommands, addChipsCommand, addServerCommands],
+const GROUPS: Record<string, CommandSpec[][]> = {
+  'Contents:': [WRITE_COMMANDS, READ_COMMANDS, RECOVER_COMMANDS, REGIONS_COMMANDS, CONVERT_COMMANDS],
+  'The chip:': [INFO_COMMANDS, PROTECT_COMMANDS, PAGE_SIZE_COMMANDS, UPKEEP_COMMANDS],
+  'Recipes:': [RUN_COMMANDS, SITE_COMMANDS],
+  'For good:': [PERMANENT_COMMANDS],
+  'Setting up:': [BRIDGE_COMMANDS, CHIPS_COMMANDS, SERVER_COMMANDS],
 };
 
 const EPILOGUE = `
@@ -35,6 +36,20 @@ Examples:
   pageflip write --help                              a command's options
 
 Exit status: 0 done and verified, 1 failed or refused, 2 wrong usage.`;
+
+function addCommand(program: Command, terminal: Terminal, spec: CommandSpec): void {
+  const { usage, summary, details, examples, synopsis, argument, options = [] } = spec;
+  const sentence = `${summary[0].toUpperCase()}${summary.slice(1)}.`;
+  const command = program
+    .command(usage)
+    .summary(summary)
+    .description(details ? `${sentence} ${details}` : sentence)
+    .addHelpText('after', ['\nExamples:', ...examples.map((example) => `  pageflip ${example}`)].join('\n'))
+    .action((...parsed) => spec.run(terminal, ...(parsed as never[])));
+  if (synopsis) command.usage(synopsis);
+  if (argument) command.addArgument(argument);
+  for (const option of options) command.addOption(option);
+}
 
 export function createProgram(terminal: Terminal): Command {
   const { stdout, stderr } = terminal.host;
@@ -47,8 +62,8 @@ export function createProgram(terminal: Terminal): Command {
     .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();
-  for (const [heading, adders] of Object.entries(GROUPS)) {
-    for (const add of adders) add(program.commandsGroup(heading), terminal);
+  for (const [heading, specs] of Object.entries(GROUPS)) {
+    for (const spec of specs.flat()) addCommand(program.commandsGroup(heading), terminal, spec);
   }
   warnOfLeadingZeros(program, terminal);
   return program.helpCommand(true);

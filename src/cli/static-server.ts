@@ -1,6 +1,6 @@
-import { readdir, readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import path from 'node:path';
+import { readFolder } from './page-folder.ts';
 
 const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -15,19 +15,6 @@ const CONTENT_TYPES: Record<string, string> = {
 };
 /** Any other name means that some site has pointed its own DNS at this machine. */
 const LOOPBACK_HOST = /^(?:127\.0\.0\.1|localhost|\[::1\])(?::\d+)?$/i;
-
-async function readSite(
-  folder: string,
-  prefix = '/',
-  site = new Map<string, Buffer>(),
-): Promise<Map<string, Buffer>> {
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    const file = path.join(folder, entry.name);
-    if (entry.isDirectory()) await readSite(file, `${prefix}${entry.name}/`, site);
-    else if (entry.isFile()) site.set(prefix + encodeURI(entry.name), await readFile(file));
-  }
-  return site;
-}
 
 function answer(
   site: Map<string, Buffer>,
@@ -55,6 +42,6 @@ function answer(
 
 /** The folder is read once, so no part of a request ever becomes a path on the disk. */
 export async function createStaticServer(folder: string): Promise<Server> {
-  const site = await readSite(folder);
+  const site = new Map([...(await readFolder(folder))].map(([name, body]) => [`/${encodeURI(name)}`, body]));
   return createServer((request, response) => answer(site, request, response));
 }

@@ -6,9 +6,8 @@ import {
   type Preview,
   type WriteResult,
 } from '../jobs/index.ts';
-import type { RegionReview } from '../regions/index.ts';
+import { warningsOf, type RegionReview } from '../regions/index.ts';
 import { formatDuration, pick, table } from './format.ts';
-import { warnOfReview } from './region-options.ts';
 import type { Terminal } from './terminal.ts';
 
 export function writeFields({ info }: Chip, result: WriteResult): object {
@@ -34,15 +33,31 @@ export function describeWrite(
   return `${verb} and verified ${formatCount(imageBytes, 'byte')} in ${formatDuration(elapsedMs)}: ${changed}.${scope ? ' The rest of the chip was not checked.' : ''}`;
 }
 
+function warnOfReview(terminal: Terminal, review: RegionReview): void {
+  const quoted = (word: string): string =>
+    /^[\w.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  for (const text of warningsOf(review, (keep) => `To keep it, add --keep ${quoted(keep)}.`))
+    terminal.warn(text);
+  for (const note of review.notes) terminal.note(note);
+}
+
+/** Said once the old contents are saved, and before anything is erased. */
+export function reportReview(terminal: Terminal, review: RegionReview): void {
+  if (review.summary) terminal.note(`This ${review.summary}.`);
+  warnOfReview(terminal, review);
+  if (review.boardData.length > 0)
+    terminal.note('The old contents are saved, and "pageflip undo" puts them back.');
+}
+
 /** Prints the plan, and then fails if the real run would be refused. */
 export function reportPlan(
   terminal: Terminal,
   { info }: Chip,
   preview: Preview,
+  review: RegionReview,
   unprotect = false,
-  review?: RegionReview,
 ): void {
-  if (review) warnOfReview(terminal, review);
+  warnOfReview(terminal, review);
   const { imageBytes, changedPages, unchangedPages, keptBytes, erases, programs, protectedSectors } = preview;
   const rows = table(
     [
@@ -50,7 +65,7 @@ export function reportPlan(
         'Changes',
         `${formatCount(changedPages, 'page')}; ${unchangedPages.toLocaleString('en-US')} already right`,
       ],
-      review?.summary && [
+      review.summary && [
         'Regions',
         review.summary + (review.isComplete ? '' : ' (far from the write, the chip was not read)'),
       ],
@@ -79,7 +94,7 @@ export function reportPlan(
       ...pick(preview, 'imageBytes', 'sha256', 'changedPages', 'unchangedPages', 'keptBytes'),
       ...pick(preview, 'erases', 'programs', 'estimateMs', 'protectedSectors', 'imageScopeMs'),
       ...(preview.scope === 'image' && pick(preview, 'scope')),
-      regions: review?.regions.map((region) => pick(region, 'name', 'kind', 'offset', 'length', 'effect')),
+      regions: review.regions.map((region) => pick(region, 'name', 'kind', 'offset', 'length', 'effect')),
     },
     [`Plan for ${formatCount(imageBytes, 'byte')} on ${info.part}. Nothing was changed.`, ...rows],
   );

@@ -48,6 +48,11 @@ export interface Fill {
   over: 'gaps' | 'chip';
 }
 
+export function fillOf({ fill, fillChip }: { fill?: number; fillChip?: number }): Fill | undefined {
+  const byte = fillChip ?? fill;
+  return byte === undefined ? undefined : { byte, over: fillChip === undefined ? 'gaps' : 'chip' };
+}
+
 /** What was taken from one file, and where it goes. */
 export interface Taken {
   name: string;

@@ -4,6 +4,7 @@ export {
   composeImage,
   composeSources,
   describeTaken,
+  fillOf,
   strippingWarning,
   unanswered,
   type Composed,

@@ -1,10 +1,14 @@
-import { ImageError } from '../image/error.ts';
+import { ImageError, type ImageProblem } from '../image/error.ts';
 import { explainError, type Explanation } from '../jobs/index.ts';
 import { PortError } from '../transport/port-error.ts';
 import { PageflipError } from './api.ts';
 
-/** The engine's words, and those for a port, which the engine never sees. */
-export function explain(error: unknown): Explanation {
+/** The engine's words, and those for a file or a port. */
+export function explain(error: unknown): Explanation & Pick<ImageProblem, 'file' | 'line'> {
+  if (error instanceof ImageError) {
+    const { code, file, line } = error.problem;
+    return { code, message: error.message, file, line };
+  }
   if (error instanceof PageflipError) {
     const { code, message, advice, chipState } = error;
     return { code, message, advice, chipState };
@@ -15,10 +19,6 @@ export function explain(error: unknown): Explanation {
 }
 
 function publicError(error: unknown): PageflipError {
-  if (error instanceof ImageError) {
-    const { code, file, line } = error.problem;
-    return new PageflipError({ code, message: error.message, file, line }, error);
-  }
   return error instanceof PageflipError ? error : new PageflipError(explain(error), error);
 }
 

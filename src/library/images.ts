@@ -1,10 +1,10 @@
 // The library's public face over the reading of image files.
 import { badRequest } from '../drivers/fault.ts';
-import { composeSources, FORMAT_NAMES, LAYOUTS, openImageFile } from '../image/index.ts';
+import { composeSources, fillOf, FORMAT_NAMES, LAYOUTS, openImageFile } from '../image/index.ts';
 import type { Choice, Placement, ReadyImage, Source, SourceWarning, Target } from '../image/index.ts';
 import { PageflipError } from './api.ts';
 import type { FileChoice, FileSettings, FileWarning, Image, ImageFile, ImageOptions } from './api.ts';
-import { explained } from './explain.ts';
+import { checkBytes } from './checks.ts';
 
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 const isPositive = (value: unknown): boolean => isCount(value) && value > 0;
@@ -27,13 +27,6 @@ const SETTINGS: Record<keyof FileSettings, (value: unknown) => boolean> = {
   fillSmallGaps: isFlag,
 };
 
-/** A copy, since the caller may reuse its array while a job runs. */
-function copyOf(data: Uint8Array): Uint8Array {
-  if (!ArrayBuffer.isView(data) || data.BYTES_PER_ELEMENT !== 1)
-    throw badRequest('The data must be a Uint8Array.');
-  return new Uint8Array(data);
-}
-
 async function sourceOf({ name, data, readBeside, ...settings }: ImageFile): Promise<Source> {
   if (typeof name !== 'string') throw badRequest('A file needs a name.');
   // A misspelt offset must not put the image at 0.
@@ -43,7 +36,8 @@ async function sourceOf({ name, data, readBeside, ...settings }: ImageFile): Pro
       throw badRequest(`${name}: "${key}" cannot have that value.`);
   }
   const { format, ...placement } = settings as Placement;
-  return { ...placement, file: await openImageFile(name, copyOf(data), { format, readBeside }) };
+  // A copy, since the caller may reuse its array while a job runs.
+  return { ...placement, file: await openImageFile(name, checkBytes(data).slice(), { format, readBeside }) };
 }
 
 function publicChoices(choices: Choice[]): FileChoice[] {
@@ -63,25 +57,21 @@ export async function composeFiles(
   const list = [files].flat();
   if (list.length === 0 || list.some((file) => typeof file !== 'object' || !file))
     throw badRequest('Give a file, or an array of files.');
-  const byte = fillChip ?? fill;
-  if (byte !== undefined && !(isCount(byte) && byte <= 0xff)) throw badRequest('The fill must be a byte.');
+  const filling = fillOf({ fill, fillChip });
+  if (filling && !(isCount(filling.byte) && filling.byte <= 0xff))
+    throw badRequest('The fill must be a byte.');
   if (chip && !(isPositive(chip.pageSize) && isPositive(chip.pageCount)))
     throw badRequest('The chip needs a pageSize and a pageCount.');
   const sources = await Promise.all(list.map(sourceOf));
-  const over = fillChip === undefined ? 'gaps' : 'chip';
+
   const target = (await atHand?.targetFor(sources.map(({ file }) => file))) ?? chip;
   const placed = sources.map((source) => ({ ...source, inRegion: atHand?.inRegion }));
-  const composed = await composeSources(placed, target, byte === undefined ? undefined : { byte, over });
+  const composed = await composeSources(placed, target, filling);
   if (composed.kind === 'ready') return composed;
-  const { kind: code, message, line, choices } = composed.question;
+  const { kind: code, message, line } = composed.question;
+  const choices = publicChoices(composed.question.choices);
   const file = list[composed.source].name;
-  throw new PageflipError({
-    code,
-    message: `${file}: ${message}`,
-    file,
-    line,
-    choices: publicChoices(choices),
-  });
+  throw new PageflipError({ code, message: `${file}: ${message}`, file, line, choices });
 }
 
 export function publicImage({ image, taken, warnings }: ReadyImage, more: SourceWarning[] = []): Image {
@@ -99,11 +89,4 @@ export function publicImage({ image, taken, warnings }: ReadyImage, more: Source
       return { code: kind, message: `${file}: ${message}`, file, choices: publicChoices(fixes) };
     }),
   };
-}
-
-export function readPublicImage(
-  files: ImageFile | readonly ImageFile[],
-  options: ImageOptions = {},
-): Promise<Image> {
-  return explained(async () => publicImage(await composeFiles(files, options)));
 }

@@ -18,6 +18,7 @@ import type {
   WriteFilesOptions,
   WriteOptions,
 } from './api.ts';
+import { checkBytes } from './checks.ts';
 import { explained } from './explain.ts';
 import { composeFiles, publicImage } from './images.ts';
 import { checkedChoice, publicRegions } from './regions.ts';
@@ -59,11 +60,10 @@ async function read(chip: jobs.Chip, options: ReadOptions = {}): Promise<Uint8Ar
 
 async function write(chip: jobs.Chip, data: Uint8Array, options: WriteOptions = {}): Promise<void> {
   const { offset = 0 } = options;
-  if (!ArrayBuffer.isView(data) || data.BYTES_PER_ELEMENT !== 1)
-    throw badRequest('The data must be a Uint8Array.');
+  const bytes = checkBytes(data);
   if (!Number.isSafeInteger(offset) || offset < 0) throw badRequest(`${offset} is not an offset.`);
   // A copy, since the caller may reuse its array while the job runs.
-  await writeImage(chip, [{ address: offset, data: new Uint8Array(data) }], options);
+  await writeImage(chip, [{ address: offset, data: bytes.slice() }], options);
 }
 
 async function writeFiles(

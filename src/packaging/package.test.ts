@@ -113,7 +113,7 @@ test.each([
       .filter((name) => name.endsWith('.d.ts'))
       .map((name) => path.basename(name))
       .sort(),
-  ).toEqual(['api.d.ts', 'index.d.ts', 'node.d.ts']);
+  ).toEqual(['api.d.ts', 'index.d.ts', 'node.d.ts', 'offline.d.ts']);
   writeFileSync(
     inProject('example.ts'),
     `${EXAMPLE}\n// @ts-expect-error It has no such method.\nprogrammer.run();\n`,

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { selfTest } from '../../bridge/selftest.ts';
 import type { UsbId } from '../../bridge/usb/kinds.ts';
 import { hexDigits } from '../../image/words.ts';
@@ -7,16 +6,16 @@ import { listPorts } from '../../library/node/ports.ts';
 import { listUsbPorts } from '../../library/node/usb-ports.ts';
 import { refusal, usageError } from '../errors.ts';
 import { describeProgrammer, formatRate, pick, table } from '../format.ts';
-import {
-  addChipCommand,
-  addCommand,
-  addPortCommand,
-  type ChipOptions,
-  type PortOptions,
-} from '../options.ts';
 import { FIRMWARE_FILE } from '../page-folder.ts';
 import { chipChoices, withProgrammer } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
+import {
+  CHIP_OPTIONS,
+  PORT_OPTIONS,
+  type ChipOptions,
+  type CommandSpec,
+  type PortOptions,
+} from '../options.ts';
 
 function usbIdOf({ vendorId, productId = 0 }: Partial<UsbId>): string | undefined {
   return vendorId === undefined ? undefined : `${hexDigits(vendorId, 4)}:${hexDigits(productId, 4)}`;
@@ -111,23 +110,34 @@ function enterBootloader(terminal: Terminal, options: PortOptions): Promise<void
   });
 }
 
-export function addBridgeCommands(program: Command, terminal: Terminal): void {
-  addCommand(program, 'ports', {
+export const BRIDGE_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'ports',
     summary: 'list the serial ports and USB programmers, bridges first',
     examples: ['ports'],
-  }).action(() => showPorts(terminal));
-  addChipCommand(program, 'doctor', {
+    run: showPorts,
+  },
+  {
+    usage: 'doctor',
     summary: 'check the wiring to the chip',
     details: 'It changes no flash.',
     examples: ['doctor'],
-  }).action((options: ChipOptions) => doctor(terminal, options));
-  addPortCommand(program, 'selftest', {
+    options: CHIP_OPTIONS,
+    run: doctor,
+  },
+  {
+    usage: 'selftest',
     summary: 'check the bridge, and measure its USB link',
     details: 'Take the chip off, and join MOSI (GP3) to MISO (GP4) with a jumper.',
     examples: ['selftest'],
-  }).action((options: PortOptions) => testBridge(terminal, options));
-  addPortCommand(program, 'bootloader', {
+    options: PORT_OPTIONS,
+    run: testBridge,
+  },
+  {
+    usage: 'bootloader',
     summary: 'restart the bridge as a drive, to update its firmware',
     examples: ['bootloader'],
-  }).action((options: PortOptions) => enterBootloader(terminal, options));
-}
+    options: PORT_OPTIONS,
+    run: enterBootloader,
+  },
+];

@@ -1,11 +1,10 @@
-import type { Command } from 'commander';
 import { listParts, notesOn } from '../../chips/listing.ts';
 import { refusal } from '../errors.ts';
 import { table } from '../format.ts';
-import { addCommand } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
+import { type CommandSpec } from '../options.ts';
 
-function listChips(terminal: Terminal, search: string): void {
+function listChips(terminal: Terminal, search = ''): void {
   const chips = listParts(search);
   if (chips.length === 0) {
     throw refusal(
@@ -25,10 +24,12 @@ function listChips(terminal: Terminal, search: string): void {
   terminal.result({ chips }, table([['PART', 'ID', 'BYTES', 'PAGE', 'KNOWN FROM', 'NOTES'], ...rows]));
 }
 
-export function addChipsCommand(program: Command, terminal: Terminal): void {
-  addCommand(program, 'chips [search]', {
+export const CHIPS_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'chips [search]',
     summary: 'list the known parts',
     details: 'A search matches any part of a name or an id.',
     examples: ['chips', 'chips at45', 'chips EF4016 --json'],
-  }).action((search?: string) => listChips(terminal, search ?? ''));
-}
+    run: listChips,
+  },
+];

@@ -1,4 +1,3 @@
-import { type Command, Option } from 'commander';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pageSizesOf } from '../../chips/listing.ts';
 import type { Part } from '../../chips/parts.ts';
@@ -12,11 +11,12 @@ import {
   type Target,
 } from '../../image/index.ts';
 import { refusal, usageError } from '../errors.ts';
-import { addFileOptions, type FileOptions, loadFiles, placeFiles } from '../input-files.ts';
-import { addCommand, dryRunOption } from '../options.ts';
 import { prepareOutput } from '../output-file.ts';
 import type { Terminal } from '../terminal.ts';
 import { partValue } from '../values.ts';
+import { type CommandSpec, dryRunOption, option } from '../options.ts';
+import { type FileOptions, loadFiles, FILE_OPTIONS } from '../input-files.ts';
+import { composeFiles, reportTaken } from '../placing.ts';
 
 interface ConvertOptions extends FileOptions {
   chip?: Part;
@@ -41,7 +41,9 @@ async function convert(terminal: Terminal, names: string[], options: ConvertOpti
   if (needsChip && !options.chip) throw usageError('--layout and --fill-chip need --chip PART here.');
   const save = await prepareOutput(terminal, output);
   const inputs = await loadFiles(terminal, names.slice(0, -1), options);
-  const { image } = await placeFiles(terminal, inputs, options, targetOf(options));
+  const ready = await composeFiles(terminal, inputs, options, targetOf(options));
+  reportTaken(terminal, ready);
+  const { image } = ready;
   const bytes = exportImage(image, format);
   // Nothing above lets a Ctrl-C be heard.
   await nextTurn();
@@ -61,8 +63,9 @@ async function convert(terminal: Terminal, names: string[], options: ConvertOpti
   );
 }
 
-export function addConvertCommand(program: Command, terminal: Terminal): void {
-  const command = addCommand(program, 'convert <files...>', {
+export const CONVERT_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'convert <files...>',
     summary: 'convert or merge image files',
     details:
       "OUT's extension gives the format: .bin, .hex or .srec. A .bin starts at address 0, with FFh in the gaps.",
@@ -72,9 +75,12 @@ export function addConvertCommand(program: Command, terminal: Terminal): void {
       'convert boot.bin app.bin@64K all.hex',
       'convert dump-528.bin dump-512.bin --chip AT45DB321D --layout stripped',
     ],
-  });
-  addFileOptions(command.usage('[options] IN... OUT'))
-    .addOption(new Option('-c, --chip <part>', 'the part that the output must fit').argParser(partValue))
-    .addOption(dryRunOption())
-    .action((names: string[], options: ConvertOptions) => convert(terminal, names, options));
-}
+    synopsis: '[options] IN... OUT',
+    options: [
+      ...FILE_OPTIONS,
+      option('-c, --chip <part>', 'the part that the output must fit', partValue),
+      dryRunOption(),
+    ],
+    run: convert,
+  },
+];

@@ -1,4 +1,3 @@
-import { Option, type Command } from 'commander';
 import type { Register } from '../../chips/protection.ts';
 import { hex } from '../../drivers/io.ts';
 import { formatCount } from '../../image/index.ts';
@@ -11,15 +10,24 @@ import {
   setStatusFields,
   type StatusChanges,
 } from '../../jobs/index.ts';
-import { askConfirmation, irreversibleOption, type PermanentFlags, reportEffect } from '../confirmation.ts';
 import { jobOptions } from '../connection.ts';
 import { usageError } from '../errors.ts';
 import { describeProgrammer, hexRows, pick, table } from '../format.ts';
-import { addChipCommand, type ChipOptions, dryRunOption } from '../options.ts';
-import { KNOWN_FROM } from '../part-facts.ts';
+
 import { withRecoveryOffer } from '../recovery.ts';
 import type { Terminal } from '../terminal.ts';
 import { fieldValue } from '../values.ts';
+import { CHIP_OPTIONS, type ChipOptions, type CommandSpec, option } from '../options.ts';
+import type { Evidence } from '../../chips/part.ts';
+import { type PermanentFlags, askConfirmation, reportEffect, PERMANENT_OPTIONS } from '../confirmation.ts';
+
+const KNOWN_FROM: Record<Evidence, string> = {
+  datasheet: 'its datasheet',
+  'cross-checked': 'cross-checked tables',
+  sfdp: 'its SFDP table alone',
+  described: 'your description',
+  'by-hand': 'the size you gave; it can only be read',
+};
 
 function showInfo(terminal: Terminal, options: ChipOptions): Promise<void> {
   return withRecoveryOffer(terminal, options, async ({ info }, { programmer, model }) => {
@@ -86,21 +94,23 @@ function showStatus(terminal: Terminal, options: StatusFlags): Promise<void> {
   });
 }
 
-export function addInfoCommands(program: Command, terminal: Terminal): void {
-  addChipCommand(program, 'info', {
+export const INFO_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'info',
     summary: 'identify the chip',
     examples: ['info', 'info --port sim:AT45DB321D --json'],
-  }).action((options: ChipOptions) => showInfo(terminal, options));
-  addChipCommand(program, 'status', {
+    options: CHIP_OPTIONS,
+    run: showInfo,
+  },
+  {
+    usage: 'status',
     summary: 'show the registers, decoded, or set fields of them',
     examples: ['status', 'status --json', 'status --set QE=1'],
-  })
-    .addOption(
-      new Option('--set <field=value>', 'change this field and keep all others; may repeat').argParser(
-        fieldValue,
-      ),
-    )
-    .addOption(irreversibleOption())
-    .addOption(dryRunOption())
-    .action((options: StatusFlags) => showStatus(terminal, options));
-}
+    options: [
+      ...CHIP_OPTIONS,
+      option('--set <field=value>', 'change this field and keep all others; may repeat', fieldValue),
+      ...PERMANENT_OPTIONS,
+    ],
+    run: showStatus,
+  },
+];

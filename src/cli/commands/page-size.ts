@@ -1,4 +1,4 @@
-import { Argument, Option, type Command } from 'commander';
+import { Argument } from 'commander';
 import { existsSync } from 'node:fs';
 import { LinkError } from '../../bridge/programmer.ts';
 import { composeImage, LAYOUTS, parseFile, type Layout } from '../../image/index.ts';
@@ -12,11 +12,8 @@ import {
 import { PageflipError } from '../../library/api.ts';
 import { openPort } from '../../library/node/ports.ts';
 import type { Session } from '../../session/session.ts';
-import { askConfirmation, irreversibleOption, reportEffect, type PermanentFlags } from '../confirmation.ts';
 import { prepareDump } from '../dump-file.ts';
 import { describeFailure, refusal, usageError } from '../errors.ts';
-import { composeFiles } from '../input-files.ts';
-import { addChipCommand, dryRunOption } from '../options.ts';
 import { isStdout } from '../output-file.ts';
 import { askLine, choose } from '../prompts.ts';
 import { runAsking, withRecoveryOffer } from '../recovery.ts';
@@ -24,6 +21,9 @@ import { chipChoices, jobOptions } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
 import { countValue } from '../values.ts';
 import { describeWrite } from '../write-report.ts';
+import { CHIP_OPTIONS, type CommandSpec, option } from '../options.ts';
+import { type PermanentFlags, reportEffect, askConfirmation, PERMANENT_OPTIONS } from '../confirmation.ts';
+import { composeFiles } from '../placing.ts';
 
 interface Flags extends PermanentFlags {
   backup?: string;
@@ -118,7 +118,7 @@ async function offerWriteBack(
     options.writeBack ??
     (await choose(terminal, 'Write the data back?', choices, 'leave the chip as it is'))?.answer.layout;
   if (!layout) return false;
-  const image = await composeFiles(terminal, [{ file }], { layout }, chip.info);
+  const { image } = await composeFiles(terminal, [{ file }], { layout }, chip.info);
   const result = await runAsking(terminal, chip, options, (allowed) =>
     write(chip, image, { ...allowed, label: backup }),
   );
@@ -176,19 +176,22 @@ async function setPageSize(terminal: Terminal, pageSize: number | undefined, opt
   });
 }
 
-export function addPageSizeCommand(program: Command, terminal: Terminal): void {
-  addChipCommand(program, 'page-size', {
+export const PAGE_SIZE_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'page-size',
     summary: 'show or switch the page size of a DataFlash chip',
     details:
       'A switch saves a backup first, and then offers to write the data back. ' +
       'On D parts it is for good, and needs a power cycle.',
     examples: ['page-size', 'page-size 512', 'page-size 512 --backup before.bin --write-back stripped'],
-  })
-    .addArgument(new Argument('[bytes]', 'the size to switch to').argParser(countValue))
-    .option('--backup <file>', 'a new file for the backup (default: PART-SIZE-TIME.bin)')
-    .addOption(new Option('--write-back <layout>', 'write the data back without asking').choices(LAYOUTS))
-    .option('--unprotect', 'lift protection to write it back, and restore it afterwards')
-    .addOption(irreversibleOption())
-    .addOption(dryRunOption())
-    .action((pageSize: number | undefined, options: Flags) => setPageSize(terminal, pageSize, options));
-}
+    argument: new Argument('[bytes]', 'the size to switch to').argParser(countValue),
+    options: [
+      ...CHIP_OPTIONS,
+      option('--backup <file>', 'a new file for the backup (default: PART-SIZE-TIME.bin)'),
+      option('--write-back <layout>', 'write the data back without asking').choices(LAYOUTS),
+      option('--unprotect', 'lift protection to write it back, and restore it afterwards'),
+      ...PERMANENT_OPTIONS,
+    ],
+    run: setPageSize,
+  },
+];

@@ -1,4 +1,3 @@
-import { Option, type Command } from 'commander';
 import { SECURITY_USER_BYTES } from '../../chips/at45-status.ts';
 import { hex } from '../../drivers/io.ts';
 import { formatCount, imageEnd } from '../../image/index.ts';
@@ -13,14 +12,14 @@ import {
   type ChipState,
   type PermanentRequest,
 } from '../../jobs/index.ts';
-import { askConfirmation, irreversibleOption, reportEffect, type PermanentFlags } from '../confirmation.ts';
 import { refusal, usageError } from '../errors.ts';
 import { hexRows } from '../format.ts';
-import { composeFiles, loadFiles } from '../input-files.ts';
-import { addChipCommand, dryRunOption, sectorsOption } from '../options.ts';
 import { withRecoveryOffer } from '../recovery.ts';
 import { jobOptions } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
+import { CHIP_OPTIONS, type CommandSpec, option, sectorsOption } from '../options.ts';
+import { type PermanentFlags, reportEffect, askConfirmation, PERMANENT_OPTIONS } from '../confirmation.ts';
+import { loadImage } from '../placing.ts';
 
 /** Resolves to the registers as they are afterwards, or to undefined after a dry run. */
 async function perform(
@@ -69,7 +68,7 @@ function freeze(terminal: Terminal, options: PermanentFlags): Promise<void> {
 }
 
 async function loadUserBytes(terminal: Terminal, file: string): Promise<Uint8Array> {
-  const image = await composeFiles(terminal, await loadFiles(terminal, [file], {}), {});
+  const image = await loadImage(terminal, file);
   const { data } = image[0];
   if (data.length === SECURITY_USER_BYTES && imageEnd(image) === SECURITY_USER_BYTES) return data;
   const needs = `The security register takes exactly ${SECURITY_USER_BYTES} bytes from address 0, all at once`;
@@ -99,31 +98,26 @@ async function security(terminal: Terminal, options: PermanentFlags & { write?: 
   });
 }
 
-export function addPermanentCommands(program: Command, terminal: Terminal): void {
-  const finish = (
-    command: Command,
-    action: (terminal: Terminal, options: PermanentFlags) => Promise<void>,
-  ): Command =>
-    command
-      .addOption(irreversibleOption())
-      .addOption(dryRunOption())
-      .action((options: PermanentFlags) => action(terminal, options));
-
-  const lockdownCommand = addChipCommand(program, 'lockdown', {
+export const PERMANENT_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'lockdown',
     summary: 'show locked sectors, or make more read-only for good',
     examples: ['lockdown', 'lockdown --sectors 0a --irreversible AT45DB321D'],
-  });
-  finish(lockdownCommand.addOption(sectorsOption('lock these: 0a,3,10-12')), lockDown);
-
-  const freezeCommand = addChipCommand(program, 'freeze', {
+    options: [...CHIP_OPTIONS, sectorsOption('lock these: 0a,3,10-12'), ...PERMANENT_OPTIONS],
+    run: lockDown,
+  },
+  {
+    usage: 'freeze',
     summary: 'rule out any further lockdown, for good',
     examples: ['freeze --irreversible AT45DB321E'],
-  });
-  finish(freezeCommand, freeze);
-
-  const securityCommand = addChipCommand(program, 'security', {
+    options: [...CHIP_OPTIONS, ...PERMANENT_OPTIONS],
+    run: freeze,
+  },
+  {
+    usage: 'security',
     summary: 'show the security register, or write it once',
     examples: ['security', 'security --write serial.bin --irreversible AT45DB321D'],
-  });
-  finish(securityCommand.addOption(new Option('--write <file>', 'the 64 user bytes')), security);
-}
+    options: [...CHIP_OPTIONS, option('--write <file>', 'the 64 user bytes'), ...PERMANENT_OPTIONS],
+    run: security,
+  },
+];

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { Protection, SectorState } from '../../chips/protection.ts';
 import { formatRange } from '../../image/index.ts';
 import {
@@ -14,11 +13,11 @@ import type { Sector } from '../../library/api.ts';
 import { publicSectors } from '../../library/sectors.ts';
 import { usageError } from '../errors.ts';
 import { table } from '../format.ts';
-import { addChipCommand, dryRunOption, sectorsOption, type ChipOptions } from '../options.ts';
 import { withRecoveryOffer } from '../recovery.ts';
 import { jobOptions } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
 import { formatSectorSpan } from '../../chips/sector-list.ts';
+import { CHIP_OPTIONS, dryRunOption, sectorsOption, type ChipOptions, type CommandSpec } from '../options.ts';
 
 interface ProtectOptions extends ChipOptions {
   sectors?: string;
@@ -108,12 +107,16 @@ async function protect(terminal: Terminal, options: ProtectOptions): Promise<voi
   });
 }
 
-export function addProtectCommand(program: Command, terminal: Terminal): void {
-  addChipCommand(program, 'protect', {
+export const PROTECT_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'protect',
     summary: 'show or set which sectors are protected',
     examples: ['protect', 'protect --sectors 0a,3,10-12', 'protect --sectors none'],
-  })
-    .addOption(sectorsOption('protect exactly these: 0a,3,10-12, or all, or none'))
-    .addOption(dryRunOption())
-    .action((options: ProtectOptions) => protect(terminal, options));
-}
+    options: [
+      ...CHIP_OPTIONS,
+      sectorsOption('protect exactly these: 0a,3,10-12, or all, or none'),
+      dryRunOption(),
+    ],
+    run: protect,
+  },
+];

@@ -1,25 +1,27 @@
-import type { Command } from 'commander';
 import { formatAddress, formatCount, imageBytes, imageSha256 } from '../../image/index.ts';
 import { blankCheck, explainError, FaultError, read, verify } from '../../jobs/index.ts';
 import { PADDED_DUMP, readRegions } from '../../jobs/regions/index.ts';
 import { stripDump } from '../../session/export-dump.ts';
 import { prepareDump } from '../dump-file.ts';
 import { refusal } from '../errors.ts';
-import { addFileOptions, loadFiles, type FileOptions } from '../input-files.ts';
-import {
-  addChipCommand,
-  lengthOption,
-  offsetOption,
-  rangeOf,
-  type ChipOptions,
-  type RangeOptions,
-} from '../options.ts';
 import { isStdout } from '../output-file.ts';
 import { confirm } from '../prompts.ts';
 import { withRecoveryOffer } from '../recovery.ts';
-import { addRegionOptions, loadChoice, placeInRegions, type RegionOptions } from '../region-options.ts';
 import { jobOptions } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
+import {
+  CHIP_OPTIONS,
+  type ChipOptions,
+  type CommandSpec,
+  LENGTH,
+  OFFSET,
+  option,
+  rangeOf,
+  type RangeOptions,
+} from '../options.ts';
+import { type FileOptions, loadFiles, FILE_OPTIONS } from '../input-files.ts';
+import { placeOnChip } from '../placing.ts';
+import { type RegionOptions, loadChoice, regionOption, LAYOUT_FILE, KEEP } from '../region-options.ts';
 
 interface ReadOptions extends ChipOptions, RangeOptions, RegionOptions {
   strip?: boolean;
@@ -73,7 +75,7 @@ async function verifyFiles(
   const inputs = await loadFiles(terminal, names, options);
   const choice = await loadChoice(terminal, options);
   await withRecoveryOffer(terminal, options, async (chip) => {
-    const image = await placeInRegions(terminal, inputs, options, chip, choice);
+    const image = await placeOnChip(terminal, inputs, options, chip, choice);
     await verify(chip, image, jobOptions(terminal));
     const fields = {
       part: chip.info.part,
@@ -101,8 +103,9 @@ function checkBlank(terminal: Terminal, options: ChipOptions & RangeOptions): Pr
   });
 }
 
-export function addReadCommands(program: Command, terminal: Terminal): void {
-  const readCommand = addChipCommand(program, 'read <file>', {
+export const READ_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'read <file>',
     summary: 'save a verified dump',
     details:
       'A name ending in .hex or .srec gives that format, any other is raw, and - is stdout. ' +
@@ -112,28 +115,29 @@ export function addReadCommands(program: Command, terminal: Terminal): void {
       'read bios.bin --region bios',
       'read config.hex --offset p8 --length 4K --port /dev/ttyACM0',
     ],
-  })
-    .addOption(offsetOption())
-    .addOption(lengthOption())
-    .option('--strip', 'leave out the extra bytes of each DataFlash page')
-    .option('--allow-unverified', 'if pages never read the same way twice, still save FILE-unverified')
-    .action((file: string, options: ReadOptions) => readToFile(terminal, file, options));
-  addRegionOptions(readCommand, { keep: false, conflicts: ['offset', 'length'] });
-
-  const verifyCommand = addChipCommand(program, 'verify <files...>', {
+    options: [
+      ...CHIP_OPTIONS,
+      OFFSET,
+      LENGTH,
+      option('--strip', 'leave out the extra bytes of each DataFlash page'),
+      option('--allow-unverified', 'if pages never read the same way twice, still save FILE-unverified'),
+      regionOption('offset', 'length'),
+      LAYOUT_FILE,
+    ],
+    run: readToFile,
+  },
+  {
+    usage: 'verify <files...>',
     summary: 'check that the chip holds an image',
     examples: ['verify firmware.hex', 'verify app.bin --offset 0x10000'],
-  });
-  addFileOptions(addRegionOptions(verifyCommand)).action(
-    (names: string[], options: ChipOptions & FileOptions & RegionOptions) =>
-      verifyFiles(terminal, names, options),
-  );
-
-  addChipCommand(program, 'blank-check', {
+    options: [...CHIP_OPTIONS, regionOption(), KEEP, LAYOUT_FILE, ...FILE_OPTIONS],
+    run: verifyFiles,
+  },
+  {
+    usage: 'blank-check',
     summary: 'check that the chip, or a range, is all FFh',
     examples: ['blank-check', 'blank-check --offset 1M --length 64K'],
-  })
-    .addOption(offsetOption())
-    .addOption(lengthOption())
-    .action((options: ChipOptions & RangeOptions) => checkBlank(terminal, options));
-}
+    options: [...CHIP_OPTIONS, OFFSET, LENGTH],
+    run: checkBlank,
+  },
+];

@@ -1,4 +1,3 @@
-import { Option, type Command } from 'commander';
 import {
   undo,
   undoPoints,
@@ -7,12 +6,12 @@ import {
   type RecoverOptions,
 } from '../../jobs/index.ts';
 import { refusal } from '../errors.ts';
-import { table } from '../format.ts';
-import { addChipCommand, addWritingOptions, type ChipOptions } from '../options.ts';
+import { pick, table } from '../format.ts';
 import { chooseRecovery, RECOVERIES, runAsking, runRecovery, type Recovery } from '../recovery.ts';
 import { openJournal, withChip } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
 import { describeWrite, writeFields } from '../write-report.ts';
+import { CHIP_OPTIONS, type ChipOptions, type CommandSpec, option, WRITING_OPTIONS } from '../options.ts';
 
 interface Flags extends ChipOptions, RecoverOptions {
   list?: boolean;
@@ -21,23 +20,27 @@ interface Flags extends ChipOptions, RecoverOptions {
   setAside?: boolean;
 }
 
-const FORCE = 'go on although the chip differs from what the journal expects';
+const FORCE = option('--force', 'go on although the chip differs from what the journal expects');
+const ACTIONS = [
+  option('--list', 'list unfinished writes; without --port, those of every chip'),
+  option('--finish', 'write the rest'),
+  option('--roll-back', 'put the old contents back'),
+  option('--set-aside', 'leave the chip as it is, and keep the old contents as an undo point'),
+].map((action, index, all) =>
+  action.conflicts(all.toSpliced(index, 1).map((other) => other.attributeName())),
+);
 
 function list(terminal: Terminal, summaries: JournalSummary[], ifNone: string): void {
-  const jobs = summaries.map(({ id, startedAt, label, state, chip: { part, pageSize } }) => ({
-    id,
-    startedAt,
-    label,
-    state,
-    part,
-    pageSize,
+  const jobs = summaries.map((summary) => ({
+    ...pick(summary, 'id', 'startedAt', 'label', 'state'),
+    ...pick(summary.chip, 'part', 'pageSize'),
   }));
-  const rows = jobs.map(({ id, startedAt, label, state, part }) => [
-    id,
-    startedAt.replace(/\.\d+/, ''),
-    part,
-    state,
-    label,
+  const rows = jobs.map((job) => [
+    job.id,
+    job.startedAt.replace(/\.\d+/, ''),
+    job.part,
+    job.state,
+    job.label,
   ]);
   terminal.result(
     { jobs },
@@ -46,7 +49,10 @@ function list(terminal: Terminal, summaries: JournalSummary[], ifNone: string): 
 }
 
 /** The first, or the one that is named. */
-function pick<Entry extends JournalSummary>(summaries: Entry[], id: string | undefined): Entry | undefined {
+function findEntry<Entry extends JournalSummary>(
+  summaries: Entry[],
+  id: string | undefined,
+): Entry | undefined {
   const found = summaries.find((summary) => id === undefined || summary.id === id);
   if (found || id === undefined) return found;
   throw refusal('no-such-job', `This chip has no such entry as ${id}.`, 'Add --list to see those it has.');
@@ -62,7 +68,7 @@ async function recoverWrite(terminal: Terminal, id: string | undefined, options:
     return list(terminal, await openJournal(terminal).interrupted(), 'No write is unfinished.');
   await withChip(terminal, options, async (chip) => {
     const jobs = await unfinishedWrites(chip, { signal: terminal.host.signal });
-    const job = pick(jobs, id);
+    const job = findEntry(jobs, id);
     if (!job && recoveryOf(options)) throw refusal('no-such-job', 'No write to this chip is unfinished.');
     const recovery = job && !options.list && (recoveryOf(options) ?? (await chooseRecovery(terminal, job)));
     if (!job || !recovery) {
@@ -81,7 +87,7 @@ function undoWrite(terminal: Terminal, id: string | undefined, options: Flags): 
     const points = await undoPoints(chip);
     const nothing = 'There is nothing to undo on this chip.';
     if (options.list) return list(terminal, points, nothing);
-    pick(points, id);
+    findEntry(points, id);
     const result = await runAsking(terminal, chip, options, (allowed) => undo(chip, id, allowed));
     if (!result) throw refusal('no-such-job', nothing);
     const { point } = result;
@@ -90,33 +96,25 @@ function undoWrite(terminal: Terminal, id: string | undefined, options: Flags): 
   });
 }
 
-export function addRecoverCommands(program: Command, terminal: Terminal): void {
-  const undoCommand = addChipCommand(program, 'undo [id]', {
+export const RECOVER_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'undo [id]',
     summary: 'put back what the last write or erase replaced',
     details: 'An undo is a write too, so a second one redoes it. Give an id to go further back.',
     examples: ['undo', 'undo --list'],
-  });
-  addWritingOptions(
-    undoCommand.option('--list', "list this chip's undo points").option('--force', FORCE),
-  ).action((id: string | undefined, options: Flags) => undoWrite(terminal, id, options));
-
-  const recoverCommand = addChipCommand(program, 'recover [id]', {
+    options: [...CHIP_OPTIONS, option('--list', "list this chip's undo points"), FORCE, ...WRITING_OPTIONS],
+    run: undoWrite,
+  },
+  {
+    usage: 'recover [id]',
     summary: 'finish or roll back a write that was cut off',
     examples: ['recover', 'recover --list', 'recover --roll-back'],
-  });
-  const actions = [
-    new Option('--list', 'list unfinished writes; without --port, those of every chip'),
-    new Option('--finish', 'write the rest'),
-    new Option('--roll-back', 'put the old contents back'),
-    new Option('--set-aside', 'leave the chip as it is, and keep the old contents as an undo point'),
-  ];
-  for (const action of actions) {
-    recoverCommand.addOption(
-      action.conflicts(actions.filter((other) => other !== action).map((other) => other.attributeName())),
-    );
-  }
-  recoverCommand
-    .option('--force', FORCE)
-    .option('--unprotect', 'also lift protection that the write itself had not lifted')
-    .action((id: string | undefined, options: Flags) => recoverWrite(terminal, id, options));
-}
+    options: [
+      ...CHIP_OPTIONS,
+      ...ACTIONS,
+      FORCE,
+      option('--unprotect', 'also lift protection that the write itself had not lifted'),
+    ],
+    run: recoverWrite,
+  },
+];

@@ -1,5 +1,4 @@
 // `regions`: what a file or the chip holds, and where two files differ.
-import type { Command } from 'commander';
 import { flatten, formatAddress, formatCount, imageEnd } from '../../image/index.ts';
 import { chipRegions } from '../../jobs/regions/index.ts';
 import {
@@ -14,20 +13,17 @@ import type { Region, RegionMap, Tally } from '../../regions/index.ts';
 import { jobOptions, withChip } from '../connection.ts';
 import { usageError } from '../errors.ts';
 import { pick, table } from '../format.ts';
-import { addFileOptions, composeFiles, loadFiles, type FileOptions } from '../input-files.ts';
-import { addChipCommand, type ChipOptions } from '../options.ts';
 import { prepareOutput } from '../output-file.ts';
-import { layoutOption, loadLayout, type RegionOptions } from '../region-options.ts';
 import type { Terminal } from '../terminal.ts';
+import { CHIP_OPTIONS, type ChipOptions, type CommandSpec, option } from '../options.ts';
+import { publicRegion, publicRegions } from '../../library/regions.ts';
+import { type FileOptions, FILE_OPTIONS } from '../input-files.ts';
+import { loadImage } from '../placing.ts';
+import { type RegionOptions, loadLayout, LAYOUT_FILE } from '../region-options.ts';
 
 interface Flags extends ChipOptions, FileOptions, RegionOptions {
   details?: boolean;
   saveLayout?: string;
-}
-
-function regionFields(region: Region): object {
-  const place = pick(region, 'name', 'kind', 'offset', 'length', 'parent');
-  return { ...place, ...pick(region, 'description', 'details', 'mac', 'boardData', 'problem') };
 }
 
 const indented = ({ name, depth }: Region): string => '  '.repeat(depth) + name;
@@ -71,7 +67,7 @@ async function openDump(
   name: string,
   options: Flags,
 ): Promise<{ bytes: Uint8Array; map: RegionMap }> {
-  const image = await composeFiles(terminal, await loadFiles(terminal, [name], options), options);
+  const image = await loadImage(terminal, name, options);
   const map = regionsOfImage(image, imageEnd(image), await loadLayout(options));
   return { map, bytes: flatten(image, 0, map.size) };
 }
@@ -81,7 +77,7 @@ async function compare(terminal: Terminal, names: string[], options: Flags): Pro
   const first = await openDump(terminal, names[0], options);
   const { regions, elsewhere, ...whole } = compareRegions(first, await openDump(terminal, names[1], options));
   const fields = regions.map((region) => ({
-    ...regionFields(region),
+    ...publicRegion(region),
     ...pick(region, 'differingBytes', 'firstDifference', 'onlyIn'),
   }));
   const rows = regions.map((region) => {
@@ -104,16 +100,14 @@ async function showRegions(terminal: Terminal, names: string[], options: Flags):
   const save =
     options.saveLayout === undefined ? undefined : await prepareOutput(terminal, options.saveLayout);
   const show = async (map: RegionMap): Promise<void> => {
-    const { size, regions, beyond, notes } = map;
+    const { regions, beyond, notes } = publicRegions(map);
+    const { size } = map;
     const problems = bootProblems(allRegions(map));
-    const fields = {
-      regions: regions.map(regionFields),
-      beyond: beyond.map(regionFields),
-      size,
-      notes,
-      problems,
-    };
-    terminal.result(fields, [...describeMap(map, options.details), ...notes, ...problems]);
+    terminal.result({ regions, beyond, size, notes, problems }, [
+      ...describeMap(map, options.details),
+      ...notes,
+      ...problems,
+    ]);
     if (regions.length > 0) await save?.(Buffer.from(formatLayout(regions)));
     else if (save) terminal.warn('There are no regions, so no layout was saved.');
   };
@@ -124,8 +118,9 @@ async function showRegions(terminal: Terminal, names: string[], options: Flags):
   );
 }
 
-export function addRegionsCommand(program: Command, terminal: Terminal): void {
-  const command = addChipCommand(program, 'regions [files...]', {
+export const REGIONS_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'regions [files...]',
     summary: 'show what a dump holds',
     details: 'With no file it reads the chip. With two, it lists their differences by region.',
     examples: [
@@ -134,9 +129,13 @@ export function addRegionsCommand(program: Command, terminal: Terminal): void {
       'regions mine.bin theirs.bin',
       'regions --save-layout board.layout',
     ],
-  })
-    .option('--details', "also show what was decoded, such as an environment's variables")
-    .option('--save-layout <file>', 'save the regions as a flashrom layout file')
-    .addOption(layoutOption());
-  addFileOptions(command).action((names: string[], options: Flags) => showRegions(terminal, names, options));
-}
+    options: [
+      ...CHIP_OPTIONS,
+      option('--details', "also show what was decoded, such as an environment's variables"),
+      option('--save-layout <file>', 'save the regions as a flashrom layout file'),
+      LAYOUT_FILE,
+      ...FILE_OPTIONS,
+    ],
+    run: showRegions,
+  },
+];

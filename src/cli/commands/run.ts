@@ -1,8 +1,6 @@
 // `pageflip run`: a recipe on one chip at each port, all at once.
 import path from 'node:path';
-import { type Command, Option } from 'commander';
 import { realpath } from 'node:fs/promises';
-import { describeNotice, isWarning } from '../../jobs/index.ts';
 import { listPorts, onlyBridge, openPort, type Port } from '../../library/node/ports.ts';
 import { openRecipeFile } from '../../recipes/node/folder.ts';
 import { LogFile } from '../../recipes/node/log-file.ts';
@@ -12,12 +10,12 @@ import { describeCounts, describeUnit, type Unit } from '../../recipes/tally.ts'
 import { Session } from '../../session/session.ts';
 import { FileStore } from '../../storage/node/file-store.ts';
 import { stateFolder } from '../../storage/node/state-folder.ts';
-import { chipChoices, describeViolation, openJournal } from '../connection.ts';
+import { chipChoices, closeSession, jobOptions, openJournal } from '../connection.ts';
 import { describeFailure, fileFailure, refusal, systemReason, usageError } from '../errors.ts';
 import { warnBeforeUse } from '../first-use.ts';
-import { addChipCommand, type ChipOptions } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 import { portValue } from '../values.ts';
+import { CHIP_OPTIONS, type ChipOptions, type CommandSpec, option } from '../options.ts';
 
 /** `name` is as it was typed. */
 interface NamedPort {
@@ -92,31 +90,26 @@ async function runRecipe(terminal: Terminal, file: string, options: RunOptions):
   async function work(port: Port, name: string): Promise<void> {
     let session: Session;
     try {
-      session = await Session.open(
-        await openPort(port, port.kind === 'serial' ? options.baud : undefined),
-        journal,
-        signal,
-      );
+      const connection = await openPort(port, port.kind === 'serial' ? options.baud : undefined);
+      session = await Session.open(connection, journal, signal);
     } catch (error) {
       return onUnit(production.count(failedUnit(run, name, error)));
     }
     try {
       await production.work(new Station(session, run, name), {
-        signal,
+        ...jobOptions(terminal, `${name}: `),
+        ...(ports.length > 1 && { onProgress: undefined }),
         repeats: () => options.repeat === true,
         onUnit,
         onStage: (stage) => terminal.note(`${name}: ${PROMPTS[stage]}`),
-        onProgress: ports.length === 1 ? (progress) => terminal.progress.show(progress) : undefined,
-        onNotice: (notice) =>
-          terminal[isWarning(notice) ? 'warn' : 'note'](`${name}: ${describeNotice(notice)}`),
+
         onWarning: (text) => terminal.warn(text),
       });
     } catch (error) {
       lostPorts.push(name);
       terminal.warn(`${name} has left the run. ${describeFailure(error).message}`);
     } finally {
-      await session.close().catch(() => undefined);
-      for (const violation of session.model?.violations ?? []) terminal.warn(describeViolation(violation));
+      await closeSession(terminal, session);
     }
   }
 
@@ -139,8 +132,13 @@ async function runRecipe(terminal: Terminal, file: string, options: RunOptions):
   if (lostPorts.length > 0) throw refusal('link-lost', `The run lost ${lostPorts.join(', ')}.`);
 }
 
-export function addRunCommand(program: Command, terminal: Terminal): void {
-  const help = {
+const PORTS = option('-p, --port <port>', 'a programmer, as for other commands; may repeat')
+  .argParser((name, earlier: NamedPort[] = []) => [...earlier, { name, port: portValue(name) }])
+  .helpGroup('Connection:');
+
+export const RUN_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'run <recipe>',
     summary: 'flash a recipe, on several programmers at once',
     details:
       'A recipe says which files, parts, serial numbers and protection. ' +
@@ -149,13 +147,12 @@ export function addRunCommand(program: Command, terminal: Terminal): void {
       'run logger.json --port sim:AT45DB321D',
       'run logger.json --port /dev/ttyACM0 --port usb:ch341a --repeat --log units.csv',
     ],
-  };
-  const ports = new Option('-p, --port <port>', 'a programmer, as for other commands; may repeat')
-    .argParser((name, earlier: NamedPort[] = []) => [...earlier, { name, port: portValue(name) }])
-    .helpGroup('Connection:');
-  addChipCommand(program, 'run <recipe>', help, ports)
-    .option('--log <file>', 'add a row for each unit to this CSV file')
-    .option('--repeat', 'after each unit, wait for the next chip')
-    .option('--unprotect', 'lift protection that the recipe does not set itself, and restore it afterwards')
-    .action((file: string, options: RunOptions) => runRecipe(terminal, file, options));
-}
+    options: [
+      ...CHIP_OPTIONS.map((each) => (each.long === '--port' ? PORTS : each)),
+      option('--log <file>', 'add a row for each unit to this CSV file'),
+      option('--repeat', 'after each unit, wait for the next chip'),
+      option('--unprotect', 'lift protection that the recipe does not set itself, and restore it afterwards'),
+    ],
+    run: runRecipe,
+  },
+];

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type Command, Option } from 'commander';
+import { Option } from 'commander';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
@@ -10,12 +10,12 @@ import type { Address } from '../../library/node/ports.ts';
 import type { ChipModel, SimulatedPipe } from '../../sim/device.ts';
 import { describeViolation } from '../connection.ts';
 import { refusal, systemReason, usageError } from '../errors.ts';
-import { composeFiles, loadFiles } from '../input-files.ts';
-import { addCommand } from '../options.ts';
 import { PAGE_FOLDER } from '../page-folder.ts';
 import { createStaticServer } from '../static-server.ts';
 import type { Terminal } from '../terminal.ts';
 import { addressValue, countValue, partValue } from '../values.ts';
+import { type CommandSpec, option } from '../options.ts';
+import { loadImage } from '../placing.ts';
 
 /** The same as `npm start`, since a browser keeps backups by address. */
 const PAGE_ADDRESS = { host: '127.0.0.1', port: 4173 };
@@ -36,13 +36,11 @@ function formatAddress({ host, port }: Address): string {
 }
 
 function listenOption(): Option {
-  return new Option('--listen <address>', 'a loopback HOST:PORT; port 0 picks a free one').argParser(
-    (text) => {
-      const address = addressValue(text);
-      if (['127.0.0.1', 'localhost', '::1'].includes(address.host)) return address;
-      throw usageError('--listen takes only a loopback address: 127.0.0.1, localhost or [::1].');
-    },
-  );
+  return option('--listen <address>', 'a loopback HOST:PORT; port 0 picks a free one', (text) => {
+    const address = addressValue(text);
+    if (['127.0.0.1', 'localhost', '::1'].includes(address.host)) return address;
+    throw usageError('--listen takes only a loopback address: 127.0.0.1, localhost or [::1].');
+  });
 }
 
 function cannotListen(address: Address): (error: unknown) => never {
@@ -71,15 +69,8 @@ async function createModel(terminal: Terminal, { chip, pageSize, image }: SimOpt
   const model = createChipModel(chip, { pageBytes: pageSize, serial: randomInt(1, 2 ** 31) });
   if (image === undefined) return model;
   const target = { pageSize: model.pageBytes, pageCount: model.pageCount };
-  const options = { base: 0 };
-  for (const { address, data } of await composeFiles(
-    terminal,
-    await loadFiles(terminal, [image], options),
-    options,
-    target,
-  )) {
+  for (const { address, data } of await loadImage(terminal, image, { base: 0 }, target))
     model.preload(data, address);
-  }
   return model;
 }
 
@@ -149,8 +140,9 @@ async function servePage(terminal: Terminal, { listen = PAGE_ADDRESS }: { listen
   server.closeAllConnections();
 }
 
-export function addServerCommands(program: Command, terminal: Terminal): void {
-  addCommand(program, 'sim', {
+export const SERVER_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'sim',
     summary: 'serve a simulated programmer and chip over TCP',
     details:
       'The chip keeps its contents until Ctrl-C. Datasheet rules that a client breaks are reported on stderr.',
@@ -158,21 +150,21 @@ export function addServerCommands(program: Command, terminal: Terminal): void {
       'sim --chip AT45DB321D --listen 127.0.0.1:4000',
       'sim --chip AT45DB321E --page-size 512 --image dump.bin --firmware',
     ],
-  })
-    .addOption(
-      new Option('-c, --chip <part>', 'the part to simulate').argParser(partValue).makeOptionMandatory(),
-    )
-    .addOption(listenOption().default({ host: '127.0.0.1', port: 0 }, '127.0.0.1:0'))
-    .option('--firmware', 'run the shipped firmware on an emulated RP2040')
-    .option('--page-size <bytes>', 'start in this page mode', countValue)
-    .option('--image <file>', 'start with these contents; the file is never changed')
-    .action((options: SimOptions) => simulate(terminal, options));
-
-  addCommand(program, 'serve', {
+    options: [
+      option('-c, --chip <part>', 'the part to simulate', partValue).makeOptionMandatory(),
+      listenOption().default({ host: '127.0.0.1', port: 0 }, '127.0.0.1:0'),
+      option('--firmware', 'run the shipped firmware on an emulated RP2040'),
+      option('--page-size <bytes>', 'start in this page mode', countValue),
+      option('--image <file>', 'start with these contents; the file is never changed'),
+    ],
+    run: simulate,
+  },
+  {
+    usage: 'serve',
     summary: 'serve the page, on loopback',
     details: `It listens on ${formatAddress(PAGE_ADDRESS)} if that is free.`,
     examples: ['serve', 'serve --listen 127.0.0.1:8080'],
-  })
-    .addOption(listenOption())
-    .action((options: { listen?: Address }) => servePage(terminal, options));
-}
+    options: [listenOption()],
+    run: servePage,
+  },
+];

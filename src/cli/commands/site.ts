@@ -1,16 +1,15 @@
 // `pageflip site`: writes a static site whose one button flashes a recipe.
-import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rm, rmdir } from 'node:fs/promises';
+import { mkdir, readFile, rm, rmdir } from 'node:fs/promises';
 import path from 'node:path';
 import { openRecipeFile } from '../../recipes/node/folder.ts';
 import { recipeJson } from '../../recipes/parse.ts';
 import { publishRecipe, SITE_RECIPE } from '../../recipes/site.ts';
 import { writeAtomically } from '../../storage/node/atomic-file.ts';
 import { fileFailure, refusal } from '../errors.ts';
-import { addCommand } from '../options.ts';
-import { PAGE_FOLDER } from '../page-folder.ts';
+import { PAGE_FOLDER, readFolder } from '../page-folder.ts';
 import type { Terminal } from '../terminal.ts';
+import { type CommandSpec } from '../options.ts';
 
 /** Lists the files that are ours to replace. */
 const LIST = 'pageflip-site.json';
@@ -21,12 +20,7 @@ const PAGE_ONLY = /^(?:index\.html|sw\.js|workbox-.*|manifest\.webmanifest)$/;
 async function pageFiles(): Promise<Map<string, Uint8Array>> {
   if (!existsSync(path.join(PAGE_FOLDER, ENTRY)))
     throw refusal('no-page', 'The page has not been built.', 'Run "npm run build".');
-  const files = new Map<string, Uint8Array>();
-  for (const entry of await readdir(PAGE_FOLDER, { recursive: true, withFileTypes: true })) {
-    const file = path.join(entry.parentPath, entry.name);
-    const name = path.relative(PAGE_FOLDER, file).replaceAll(path.sep, '/');
-    if (entry.isFile() && !PAGE_ONLY.test(name)) files.set(name, await readFile(file));
-  }
+  const files = new Map([...(await readFolder(PAGE_FOLDER))].filter(([name]) => !PAGE_ONLY.test(name)));
   const entry = String(files.get(ENTRY)).replace(/<link rel="manifest"[^>]*>/, '');
   files.set('index.html', Buffer.from(entry)).delete(ENTRY);
   return files;
@@ -82,10 +76,12 @@ async function writeSite(terminal: Terminal, file: string, folder: string): Prom
   ]);
 }
 
-export function addSiteCommand(program: Command, terminal: Terminal): void {
-  addCommand(program, 'site <recipe> <folder>', {
+export const SITE_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'site <recipe> <folder>',
     summary: 'write a static site whose one button flashes a recipe',
     details: 'Run it again on the same folder to publish an update.',
     examples: ['site logger.json public/update'],
-  }).action((file: string, folder: string) => writeSite(terminal, file, folder));
-}
+    run: writeSite,
+  },
+];

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import {
   type Chip,
   formatSectorList,
@@ -13,10 +12,17 @@ import {
   wake,
   type WriteOptions,
 } from '../../jobs/index.ts';
-import { addChipCommand, addWritingOptions, sectorsOption, type ChipOptions } from '../options.ts';
 import { runAsking, withRecoveryOffer } from '../recovery.ts';
 import { chipChoices, jobOptions, withChip, withProgrammer } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
+import {
+  CHIP_OPTIONS,
+  type ChipOptions,
+  type CommandSpec,
+  option,
+  sectorsOption,
+  WRITING_OPTIONS,
+} from '../options.ts';
 
 function refreshSectors(
   terminal: Terminal,
@@ -72,31 +78,34 @@ function reset(terminal: Terminal, options: ChipOptions & { pin?: boolean }): Pr
   });
 }
 
-export function addUpkeepCommands(program: Command, terminal: Terminal): void {
-  const refreshCommand = addChipCommand(program, 'refresh', {
+export const UPKEEP_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'refresh',
     summary: 'rewrite DataFlash sectors in place, against fading',
     examples: ['refresh', 'refresh --sectors 0b,1-3'],
-  });
-  addWritingOptions(refreshCommand.addOption(sectorsOption('only these (default: all)'))).action(
-    (options: ChipOptions) => refreshSectors(terminal, options),
-  );
-
-  addChipCommand(program, 'power-down', {
+    options: [...CHIP_OPTIONS, sectorsOption('only these (default: all)'), ...WRITING_OPTIONS],
+    run: refreshSectors,
+  },
+  {
+    usage: 'power-down',
     summary: 'put the chip to sleep',
     examples: ['power-down', 'power-down --ultra-deep'],
-  })
-    .option('--ultra-deep', 'the deeper sleep of AT45 E parts')
-    .action((options: ChipOptions) => sleep(terminal, options));
-
-  addChipCommand(program, 'wake', { summary: 'wake the chip from power-down', examples: ['wake'] }).action(
-    (options: ChipOptions) => wakeUp(terminal, options),
-  );
-
-  addChipCommand(program, 'reset', {
+    options: [...CHIP_OPTIONS, option('--ultra-deep', 'the deeper sleep of AT45 E parts')],
+    run: sleep,
+  },
+  {
+    usage: 'wake',
+    summary: 'wake the chip from power-down',
+    examples: ['wake'],
+    options: CHIP_OPTIONS,
+    run: wakeUp,
+  },
+  {
+    usage: 'reset',
     summary: 'reset a DataFlash chip',
     details: 'E parts have a command for it. Others need RESET wired to the bridge.',
     examples: ['reset', 'reset --pin'],
-  })
-    .option('--pin', 'pulse RESET on an E part too')
-    .action((options: ChipOptions) => reset(terminal, options));
-}
+    options: [...CHIP_OPTIONS, option('--pin', 'pulse RESET on an E part too')],
+    run: reset,
+  },
+];

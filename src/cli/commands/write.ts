@@ -1,35 +1,33 @@
-import { Option, type Command } from 'commander';
+import { Option } from 'commander';
 import path from 'node:path';
 import { describeImage, formatCount } from '../../image/index.ts';
 import { eraseWhileReading, prepareWrite, SCOPES } from '../../jobs/index.ts';
 import { reviewPrepared, selectErase, writeReviewed } from '../../jobs/regions/index.ts';
-import type { Chip, PrepareOptions, WriteOptions } from '../../jobs/index.ts';
-import type { RegionChoice } from '../../regions/index.ts';
+import type { Chip, PrepareOptions, WriteOptions, WriteResult } from '../../jobs/index.ts';
+import type { RegionChoice, RegionReview } from '../../regions/index.ts';
 import type { Amount, Image } from '../../image/index.ts';
 import { prepareDump } from '../dump-file.ts';
 import { usageError } from '../errors.ts';
-import { addFileOptions, loadFiles, type FileOptions } from '../input-files.ts';
-import {
-  addChipCommand,
-  addWritingOptions,
-  dryRunOption,
-  lengthOption,
-  offsetOption,
-  rangeOf,
-} from '../options.ts';
-import type { ChipOptions, RangeOptions } from '../options.ts';
 import { runAsking } from '../recovery.ts';
-import {
-  addRegionOptions,
-  loadChoice,
-  placeInRegions,
-  reviewing,
-  type RegionOptions,
-} from '../region-options.ts';
 import { jobOptions, withChip } from '../connection.ts';
 import type { Terminal } from '../terminal.ts';
 import { amountValue, lengthValue } from '../values.ts';
-import { describeWrite, reportPlan, writeFields } from '../write-report.ts';
+import { describeWrite, reportPlan, reportReview, writeFields } from '../write-report.ts';
+import {
+  CHIP_OPTIONS,
+  type ChipOptions,
+  type CommandSpec,
+  dryRunOption,
+  OFFSET,
+  option,
+  rangeOf,
+  type RangeOptions,
+  underHeading,
+  WRITING_OPTIONS,
+} from '../options.ts';
+import { type FileOptions, loadFiles, FILE_OPTIONS } from '../input-files.ts';
+import { placeOnChip } from '../placing.ts';
+import { type RegionOptions, loadChoice, regionOption, KEEP, LAYOUT_FILE } from '../region-options.ts';
 
 type WriteFlags = ChipOptions & FileOptions & RegionOptions & WriteOptions & PrepareOptions;
 
@@ -39,31 +37,38 @@ interface EraseFlags extends ChipOptions, RangeOptions, RegionOptions, WriteOpti
   readLength?: Amount;
 }
 
-async function dryRun(
+/** Resolves to undefined after a dry run, which prints the plan. */
+async function writeImage(
   terminal: Terminal,
   chip: Chip,
   image: Image,
-  options: WriteOptions & PrepareOptions,
+  options: ChipOptions & WriteOptions & PrepareOptions,
   { named }: RegionChoice,
-): Promise<void> {
-  const prepared = await prepareWrite(chip, image, { ...jobOptions(terminal), scope: options.scope });
-  const review = await reviewPrepared(prepared, image, { ...jobOptions(terminal), named });
-  reportPlan(terminal, chip, prepared.preview, options.unprotect, review);
+  label: string,
+): Promise<WriteResult | undefined> {
+  const job = { ...jobOptions(terminal), named, label, scope: options.scope };
+  if (!options.dryRun) {
+    const onReview = (review: RegionReview): void => reportReview(terminal, review);
+    return runAsking(terminal, chip, options, (allowed) =>
+      writeReviewed(chip, image, { ...job, ...allowed, onReview }),
+    );
+  }
+  const prepared = await prepareWrite(chip, image, job);
+  reportPlan(terminal, chip, prepared.preview, await reviewPrepared(prepared, image, job), options.unprotect);
 }
 
 async function writeFiles(terminal: Terminal, names: string[], options: WriteFlags): Promise<void> {
   const inputs = await loadFiles(terminal, names, options);
   const choice = await loadChoice(terminal, options);
   await withChip(terminal, options, async (chip) => {
-    const image = await placeInRegions(terminal, inputs, options, chip, choice);
+    const image = await placeOnChip(terminal, inputs, options, chip, choice);
     terminal.note(
       `In all ${describeImage(image)}, for ${chip.info.part} with ${chip.info.pageSize}-byte pages.`,
     );
-    if (options.dryRun) return dryRun(terminal, chip, image, options, choice);
+
     const label = inputs.map(({ file }) => path.basename(file.name)).join(', ');
-    const result = await runAsking(terminal, chip, options, (allowed) =>
-      writeReviewed(chip, image, { ...allowed, ...reviewing(terminal, choice), scope: options.scope, label }),
-    );
+    const result = await writeImage(terminal, chip, image, options, choice, label);
+    if (!result) return;
     terminal.result(writeFields(chip, result), [describeWrite('Wrote', result), `SHA-256 ${result.sha256}`]);
   });
 }
@@ -90,16 +95,8 @@ async function eraseRange(terminal: Terminal, options: EraseFlags): Promise<void
     const range = rangeOf(chip, options);
     if (!save) {
       const blank = await selectErase(chip, { ...jobOptions(terminal), ...range, ...choice });
-      if (options.dryRun) return dryRun(terminal, chip, blank, options, choice);
-      const result = await runAsking(terminal, chip, options, (allowed) =>
-        writeReviewed(chip, blank, {
-          ...allowed,
-          ...reviewing(terminal, choice),
-          scope: options.scope,
-          label: 'Erase',
-        }),
-      );
-      return terminal.result(writeFields(chip, result), describeWrite('Erased', result));
+      const result = await writeImage(terminal, chip, blank, options, choice, 'Erase');
+      return result && terminal.result(writeFields(chip, result), describeWrite('Erased', result));
     }
     const read = rangeOf(chip, { offset: options.readOffset, length: options.readLength });
     const result = await runAsking(terminal, chip, options, (allowed) =>
@@ -116,14 +113,15 @@ async function eraseRange(terminal: Terminal, options: EraseFlags): Promise<void
 }
 
 function scopeOption(): Option {
-  return new Option(
+  return option(
     '--scope <what>',
     'what to scan, save and check; "image" is only the erase units that it touches, so harm elsewhere goes unseen (default: chip)',
   ).choices(SCOPES);
 }
 
-export function addWriteCommands(program: Command, terminal: Terminal): void {
-  const writeCommand = addChipCommand(program, 'write <files...>', {
+export const WRITE_COMMANDS: CommandSpec[] = [
+  {
+    usage: 'write <files...>',
     summary: 'write an image and verify it',
     details:
       'It takes raw binary, HEX, S-record, ELF, UF2, FPGA and BIOS files, text dumps, gzip and zip. ' +
@@ -137,15 +135,20 @@ export function addWriteCommands(program: Command, terminal: Terminal): void {
       'write bios.bin --region bios',
       'write donor.bin --keep gbe --keep 0x4200-0x83FF',
     ],
-  });
-  addRegionOptions(writeCommand);
-  addFileOptions(addWritingOptions(writeCommand).addOption(scopeOption()).addOption(dryRunOption())).action(
-    (names: string[], options: WriteFlags) => writeFiles(terminal, names, options),
-  );
-
-  const meanwhile = (flags: string, description: string): Option =>
-    new Option(flags, description).helpGroup('Reading while the erase is suspended (AT45 E parts):');
-  const eraseCommand = addChipCommand(program, 'erase', {
+    options: [
+      ...CHIP_OPTIONS,
+      regionOption(),
+      KEEP,
+      LAYOUT_FILE,
+      ...WRITING_OPTIONS,
+      scopeOption(),
+      dryRunOption(),
+      ...FILE_OPTIONS,
+    ],
+    run: writeFiles,
+  },
+  {
+    usage: 'erase',
     summary: 'erase the chip, or a range',
     details: 'A range may start and end anywhere: the bytes around it are kept.',
     examples: [
@@ -154,16 +157,22 @@ export function addWriteCommands(program: Command, terminal: Terminal): void {
       'erase --region nvs',
       'erase --offset 1M --length 1M --read boot.bin --read-offset 0 --read-length 4K',
     ],
-  })
-    .addOption(offsetOption())
-    .addOption(lengthOption('how much; it goes with --offset'));
-  addRegionOptions(addWritingOptions(eraseCommand), { conflicts: ['offset', 'length'] })
-    .addOption(scopeOption().conflicts('read'))
-    .addOption(dryRunOption().conflicts('read'))
-    .addOption(meanwhile('--read <file>', 'where to save what is read').conflicts(['region', 'keep']))
-    .addOption(
-      meanwhile('--read-offset <n>', 'where to read, in sectors that are not erased').argParser(amountValue),
-    )
-    .addOption(meanwhile('--read-length <n>', 'how much to read').argParser(lengthValue))
-    .action((options: EraseFlags) => eraseRange(terminal, options));
-}
+    options: [
+      ...CHIP_OPTIONS,
+      OFFSET,
+      option('--length <n>', 'how much; it goes with --offset', lengthValue),
+      ...WRITING_OPTIONS,
+      regionOption('offset', 'length'),
+      KEEP,
+      LAYOUT_FILE,
+      scopeOption().conflicts('read'),
+      dryRunOption().conflicts('read'),
+      ...underHeading('Reading while the erase is suspended (AT45 E parts):', [
+        option('--read <file>', 'where to save what is read').conflicts(['region', 'keep']),
+        option('--read-offset <n>', 'where to read, in sectors that are not erased', amountValue),
+        option('--read-length <n>', 'how much to read', lengthValue),
+      ]),
+    ],
+    run: eraseRange,
+  },
+];

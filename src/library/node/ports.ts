@@ -6,7 +6,7 @@ import { listSerialPorts, openNodeSerial, type SerialPortListing } from '../../t
 import { openTcp } from '../../transport/tcp.ts';
 import { PageflipError } from '../api.ts';
 import { openSimulated, SIMULATED_PREFIX, simulatedPart } from '../simulated.ts';
-import { checkBaud } from '../baud.ts';
+import { checkBaud } from '../checks.ts';
 import { listSysfsPorts } from './sysfs-ports.ts';
 import { openUsbPort, parseUsbPort, USB_PREFIX, type UsbPort } from './usb-ports.ts';
 

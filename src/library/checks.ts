@@ -1,0 +1,15 @@
+// Checks of what a caller gave, who may have no types to go by.
+import { badRequest } from '../drivers/fault.ts';
+import { baudProblem } from '../transport/serial-settings.ts';
+
+export function checkBaud(baud: number | undefined): void {
+  const problem = baud === undefined ? undefined : baudProblem(baud);
+  if (problem) throw badRequest(problem);
+}
+
+/** The same bytes, with no copy. A Buffer becomes a plain array, whose `slice` does copy. */
+export function checkBytes(data: Uint8Array): Uint8Array {
+  if (!ArrayBuffer.isView(data) || data.BYTES_PER_ELEMENT !== 1)
+    throw badRequest('The data must be a Uint8Array.');
+  return new Uint8Array(data.buffer, data.byteOffset, data.length);
+}

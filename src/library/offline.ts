@@ -1,0 +1,29 @@
+// What the package does with no programmer. Its types are published, so it may name only those of api.ts.
+import { parseLayout, recogniseRegions } from '../regions/index.ts';
+import type { Image, ImageFile, ImageOptions, NamedRange, NamingOptions, Regions } from './api.ts';
+import { checkBytes } from './checks.ts';
+import { explained, explainedNow } from './explain.ts';
+import { composeFiles, publicImage } from './images.ts';
+import { publicRegions, checkedChoice } from './regions.ts';
+
+/** Reads image files as the page and the command line do. A question rejects with its `choices`. */
+export function readImage(
+  files: ImageFile | readonly ImageFile[],
+  options: ImageOptions = {},
+): Promise<Image> {
+  return explained(async () => publicImage(await composeFiles(files, options)));
+}
+
+/** Says what a dump holds, in time linear in its size. */
+export function findRegions(dump: Uint8Array, { named }: NamingOptions = {}): Regions {
+  return explainedNow(() =>
+    publicRegions(recogniseRegions(checkBytes(dump), checkedChoice({ named }).named)),
+  );
+}
+
+/** Reads the text or the bytes of a flashrom layout file, for the option `named`. */
+export function readLayout(file: string | Uint8Array): NamedRange[] {
+  return explainedNow(() =>
+    parseLayout('layout', typeof file === 'string' ? new TextEncoder().encode(file) : checkBytes(file)),
+  );
+}
