@@ -3,7 +3,7 @@ import { DataFlashModel, type DataFlashOptions } from './at45/model.ts';
 import { scaleDataFlashPart } from './at45/scale.ts';
 import type { ChipModel } from './device.ts';
 import { EepromModel } from './eeprom/model.ts';
-import { createNorModel } from './nor/model.ts';
+import { NorModel } from './nor/model.ts';
 import { scaleNorPart } from './nor/scale.ts';
 
 /** A blank chip, as it leaves the factory. */
@@ -14,7 +14,7 @@ export function createChipModel(partOrName: Part | string, options: DataFlashOpt
   if (options.pageBytes !== undefined && options.pageBytes !== part.pageBytes) {
     throw new RangeError(`The ${part.name} has no ${options.pageBytes}-byte pages.`);
   }
-  return part.family === 'nor' ? createNorModel(part, { serial: options.serial }) : new EepromModel(part);
+  return part.family === 'nor' ? new NorModel(part, { serial: options.serial }) : new EepromModel(part);
 }
 
 /** The same id and times with fewer pages, for quick runs. `identify` takes it through its `parts` option. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { BlockBitsGuard } from '../../sim/nor/block-guard.ts';
-import { createNorModel } from '../../sim/nor/model.ts';
+import { NorModel } from '../../sim/nor/model.ts';
 import { sizeOf } from '../geometry.ts';
 import { protectedRange, rangeChoices, rangeMask } from './block-ranges.ts';
 import { KB, MB, type BlockBits } from './part.ts';
@@ -57,7 +57,7 @@ test('the model, which works ranges out its own way, agrees on every setting of 
     const bits = part.protection;
     if (bits.by !== 'block-bits') continue;
     const size = sizeOf(part);
-    const guard = createNorModel(part).guard as BlockBitsGuard;
+    const guard = new NorModel(part).guard as BlockBitsGuard;
     const mask = rangeMask(bits) | (bits.bottomMask ?? 0);
     for (let word = 0; word <= mask; word += 4) {
       const range = word & ~mask ? undefined : protectedRange(bits, size, word);

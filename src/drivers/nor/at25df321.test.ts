@@ -15,7 +15,7 @@ import {
   write,
 } from '../../jobs/index.ts';
 import { faultOf, noise } from '../../jobs/testing/workbench.ts';
-import { createNorModel } from '../../sim/nor/model.ts';
+import { NorModel } from '../../sim/nor/model.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { missingShared, sharedPath, titled } from '../../tools/testing/needs.ts';
 import { ask, type Query } from '../io.ts';
@@ -122,7 +122,7 @@ test.each(Object.entries(USES))('%sh has a driver call that the model obeys', as
 
 test('the model has those opcodes and no other', () => {
   const listed = Object.keys(USES).map((opcode) => parseInt(opcode, 16));
-  expect(new Set(createNorModel(PART).opcodes)).toEqual(new Set(listed));
+  expect(new Set(new NorModel(PART).opcodes)).toEqual(new Set(listed));
 });
 
 const reason = missingShared();

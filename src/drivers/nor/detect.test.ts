@@ -4,7 +4,7 @@ import { fromHex, norNamed, sharedSfdp } from '../../chips/nor/testing/reference
 import { ERASE_32K, ERASE_4K, ERASE_64K, blockErase, norPart } from '../../chips/nor/typical.ts';
 import { erase, explainError, inspect, read, setProtection, type Chip } from '../../jobs/index.ts';
 import { errorOf, faultOf, noise } from '../../jobs/testing/workbench.ts';
-import { createNorModel } from '../../sim/nor/model.ts';
+import { NorModel } from '../../sim/nor/model.ts';
 import { missingShared, titled } from '../../tools/testing/needs.ts';
 import { expectSame, rig } from './testing/rig.ts';
 
@@ -71,14 +71,14 @@ describe('chips that share an id', () => {
     const { connect, wire, part } = rig('W25Q80DV', { serial: 1 });
     const chip = await connect();
     expect(chip.info.factoryId).toBe('D261583C00000001');
-    wire.inject({ kind: 'swap', chip: createNorModel(part, { serial: 2 }) });
+    wire.inject({ kind: 'swap', chip: new NorModel(part, { serial: 2 }) });
     expect(await faultOf(erase(chip, {}))).toEqual({ kind: 'chip-changed', what: 'identity' });
   });
 
   test('a chip of another kind that is swapped in gets only the probe', async () => {
     const { connect, wire } = rig('W25Q256FV');
     const chip = await connect();
-    const other = createNorModel(norNamed('MX25L4006E'));
+    const other = new NorModel(norNamed('MX25L4006E'));
     wire.inject({ kind: 'swap', chip: other });
     expect(await faultOf(erase(chip, {}))).toEqual({ kind: 'chip-changed', what: 'identity' });
     expect(other.violations).toEqual([]);

@@ -5,7 +5,7 @@ import { norNamed } from '../../chips/nor/testing/reference.ts';
 import { imageOf } from '../../image/image.ts';
 import { identify, inspect, read, setProtection, write, type Chip } from '../../jobs/index.ts';
 import { noise } from '../../jobs/testing/workbench.ts';
-import { createNorModel, type NorModel } from '../../sim/nor/model.ts';
+import { NorModel } from '../../sim/nor/model.ts';
 import { createSoftwareBridge } from '../../sim/programmers/software-bridge.ts';
 import { withFlashrom, type Flashrom } from '../../sim/testing/flashrom.ts';
 import { missingTools, titled } from '../../tools/testing/needs.ts';
@@ -57,7 +57,7 @@ describe.skipIf(reason)(titled('flashrom', reason), () => {
   test.each(GROUPS)(
     'agrees on the size and the last bytes of each part from $first to $last',
     async ({ parts }) => {
-      const models = parts.map((part) => createNorModel(part));
+      const models = parts.map((part) => new NorModel(part));
       const tailOf = ({ sizeBytes }: NorModel) => ({ offset: sizeBytes - 600, length: 600 });
       for (const model of models) {
         model.preload(noise(600), tailOf(model).offset);
@@ -75,7 +75,7 @@ describe.skipIf(reason)(titled('flashrom', reason), () => {
 
   test('reads what Pageflip wrote, and the other way round', async () => {
     const names = ['AT25DF321', 'W25Q80DV', 'MX25L4006E', 'SST25VF040B', 'SST26VF016B'];
-    const models = names.map((name) => createNorModel(norNamed(name)));
+    const models = names.map((name) => new NorModel(norNamed(name)));
     const region = { offset: 0x11000, length: 0x1000 };
     const [ours, theirs] = [noise(0x1000, 1), noise(0x1000, 2).fill(0xff, 300)];
     for (const model of models)
@@ -90,7 +90,7 @@ describe.skipIf(reason)(titled('flashrom', reason), () => {
   });
 
   test('lists the same protection ranges, and shows the one that Pageflip set', async () => {
-    const models = WITH_RANGES.map((part) => createNorModel(part));
+    const models = WITH_RANGES.map((part) => new NorModel(part));
     const ours = [];
     for (const [index, model] of models.entries()) {
       const { ranges = [] } = (await asPageflip(model, inspect)).protection;

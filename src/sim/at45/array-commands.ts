@@ -41,17 +41,13 @@ function useBuffer(state: ChipState, action: 'transfer' | 'compare', { buffer, p
   const { transfer } = state.part.times;
   if (action === 'transfer') {
     data.set(cells);
-    state.sequencer.start(
-      { kind: 'buffer', buffer, tear: () => state.noise.fill(data) },
-      transfer,
-      state.nowNs,
-    );
+    state.start({ kind: 'buffer', buffer, tear: () => state.noise.fill(data) }, transfer);
     return;
   }
   let same = 0;
   while (same < data.length && cells[same] === data[same]) same++;
   const finish = (): void => void (state.compareFailed = same < data.length);
-  state.sequencer.start({ kind: 'buffer', buffer, finish }, transfer, state.nowNs);
+  state.start({ kind: 'buffer', buffer, finish }, transfer);
 }
 
 function program(state: ChipState, action: ArrayAction, request: ArrayRequest): void {
@@ -90,11 +86,7 @@ function program(state: ChipState, action: ArrayAction, request: ArrayRequest): 
   }
   countOperations(state, [page]);
   const finish = (): void => void (state.errorFlag = !obeyed);
-  state.sequencer.start(
-    { kind: 'program', buffer, page, finish, tear: () => cells.tear(page) },
-    duration,
-    state.nowNs,
-  );
+  state.start({ kind: 'program', buffer, page, finish, tear: () => cells.tear(page) }, duration);
 }
 
 function requireErased(state: ChipState, page: number, firstByte: number, count: number): void {
@@ -143,7 +135,7 @@ function erasePages(
   countOperations(state, pages);
   const finish = (): void => void (state.errorFlag = failures.length > 0);
   const tear = (): void => pages.forEach((page) => state.cells.tear(page));
-  state.sequencer.start({ kind, page: pages[0], finish, tear }, duration, state.nowNs);
+  state.start({ kind, page: pages[0], finish, tear }, duration);
 }
 
 /** Work on one page disturbs the others of its sector, until they are rewritten in their turn. */

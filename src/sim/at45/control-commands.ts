@@ -25,7 +25,7 @@ export function runControlCommand(state: ChipState, action: ControlAction): void
       return sequencer.resume(nowNs);
     case 'reset':
       sequencer.abort();
-      return sequencer.start({ kind: 'register' }, { typicalUs: RESET_US, maxUs: RESET_US }, nowNs);
+      return state.start({ kind: 'register' }, { typicalUs: RESET_US, maxUs: RESET_US });
   }
 }
 

@@ -64,6 +64,17 @@ type Row = Command & { needs: Need[] };
 const read = (code: string, action: ReadAction, layout: Layout, ...needs: Need[]): Row => {
   return { code, group: 'read', action, ...layout, needs };
 };
+const writeBuffer = (code: string, buffer: 0 | 1): Row => {
+  return {
+    code,
+    group: 'buffer',
+    action: 'write-buffer',
+    address: 'byte',
+    buffer,
+    takesData: true,
+    needs: [],
+  };
+};
 const array = (code: string, action: ArrayAction, layout: Layout, ...needs: Need[]): Row => {
   return { code, group: 'array', action, address: 'page', ...layout, needs };
 };
@@ -101,24 +112,8 @@ const ROWS: Row[] = [
   read('35', 'read-lockdown', { dummyBytes: 3 }, 'lockdown'),
   read('77', 'read-security', { dummyBytes: 3 }, 'security-register'),
 
-  {
-    code: '84',
-    group: 'buffer',
-    action: 'write-buffer',
-    address: 'byte',
-    buffer: 0,
-    takesData: true,
-    needs: [],
-  },
-  {
-    code: '87',
-    group: 'buffer',
-    action: 'write-buffer',
-    address: 'byte',
-    buffer: 1,
-    takesData: true,
-    needs: [],
-  },
+  writeBuffer('84', 0),
+  writeBuffer('87', 1),
 
   array('88', 'program', { buffer: 0 }),
   array('89', 'program', { buffer: 1 }),

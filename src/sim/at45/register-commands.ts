@@ -37,7 +37,7 @@ export function runRegisterCommand(
 }
 
 function start(state: ChipState, duration: Duration, ends: Pick<Operation, 'finish' | 'tear'>): void {
-  state.sequencer.start({ kind: 'register', ...ends }, duration, state.nowNs);
+  state.start({ kind: 'register', ...ends }, duration);
 }
 
 /** The data passes through buffer 1. Too much wraps around, and what is missing is undefined. */

@@ -1,8 +1,8 @@
-import type { DataFlashPart } from '../../chips/part.ts';
+import type { DataFlashPart, Duration } from '../../chips/part.ts';
 import type { Violation } from '../device.ts';
 import { Cells } from './cells.ts';
 import { Noise } from '../noise.ts';
-import { Sequencer } from './sequencer.ts';
+import { Sequencer, type Operation } from './sequencer.ts';
 
 export type Rule =
   | 'unknown-opcode'
@@ -42,6 +42,7 @@ const FALLBACK_SECTOR_PAGES = 256;
 export class ChipState {
   nowNs = 0;
   readonly violations: Violation[] = [];
+  /** `lockdown`, `freeze`, `security-register` or `binary-page-size`. */
   readonly permanentCommands: string[] = [];
   readonly noise: Noise;
   readonly cells: Cells;
@@ -49,9 +50,11 @@ export class ChipState {
   readonly sectorPages: number;
   buffers: Uint8Array[] = [];
 
+  /** The three registers are the chip's own bytes: set them to prepare a test. */
   readonly protectionRegister: Uint8Array;
   readonly lockdownRegister: Uint8Array;
   readonly securityRegister = new Uint8Array(128).fill(0xff);
+  /** By command. WP enforces protection without it. */
   protectionEnabled = false;
   protectionRegisterCycles = 0;
   securityProgrammed = false;
@@ -103,6 +106,10 @@ export class ChipState {
   advance(nowNs: number): void {
     this.nowNs = nowNs;
     this.sequencer.advance(nowNs);
+  }
+
+  start(operation: Operation, duration: Duration): void {
+    this.sequencer.start(operation, duration, this.nowNs);
   }
 
   loseBuffers(): void {

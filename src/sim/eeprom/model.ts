@@ -1,10 +1,11 @@
 // A strict SPI EEPROM or FRAM on a virtual clock, after the M950x0, 25xx040 and AT25040B datasheets and NuttX's driver.
 import type { EepromPart } from '../../chips/eeprom.ts';
+import { ChipTime } from '../chip-time.ts';
 import type { ChipModel, DevicePin, Violation } from '../device.ts';
 
 /** What a host may send before it knows the chip. None is a command of these parts. */
 const PROBES = [0xab, 0x9f, 0xd7, 0xff];
-const REPLUG_NS = 1e6;
+const ROUNDING_NS = 1000;
 
 export class EepromModel implements ChipModel {
   readonly violations: Violation[] = [];
@@ -23,7 +24,7 @@ export class EepromModel implements ChipModel {
   private wpPinLow = false;
   private held = false;
   private nowNs = 0;
-  private clockOffsetNs = 0;
+  private readonly time = new ChipTime(ROUNDING_NS);
   private busyUntilNs = 0;
   private stuck = false;
   private lastWritten: number[] = [];
@@ -186,9 +187,7 @@ export class EepromModel implements ChipModel {
     this.violations.push({ rule, detail, atNs: this.nowNs });
   }
 
-  /** A chip outlives its programmer, and the next one's clock starts again from zero. */
   private advance(hostNs: number): void {
-    if (hostNs + this.clockOffsetNs + 1000 < this.nowNs) this.clockOffsetNs = this.nowNs + REPLUG_NS - hostNs;
-    this.nowNs = hostNs + this.clockOffsetNs;
+    this.nowNs = this.time.at(hostNs);
   }
 }

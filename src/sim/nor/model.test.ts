@@ -2,14 +2,14 @@ import { describe, expect, test } from 'vitest';
 import { fromHex, norNamed, sharedRows } from '../../chips/nor/testing/reference.ts';
 import { missingShared, titled } from '../../tools/testing/needs.ts';
 import { bytes } from '../at45/testing/bench.ts';
-import { createNorModel } from './model.ts';
+import { NorModel } from './model.ts';
 import { NorBench } from './testing/bench.ts';
 
 const reason = missingShared();
 describe.skipIf(reason)(titled('a real W25Q80DV', reason), () => {
   test('given its times, the model gives every answer that it gave, at the same moment', () => {
     const part = norNamed('W25Q80DV');
-    const chip = createNorModel({
+    const chip = new NorModel({
       ...part,
       program: { ...part.program, byteUs: 13.3, time: { typicalUs: 345, maxUs: 3000 } },
       erases: [{ opcode: 0x60, bytes: 'chip', time: { typicalUs: 800_559.6, maxUs: 6e6 } }],

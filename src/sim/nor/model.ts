@@ -1,4 +1,5 @@
 import type { NorPart } from '../../chips/nor/part.ts';
+import { ChipTime } from '../chip-time.ts';
 import type { ChipModel, DevicePin } from '../device.ts';
 import { NorChip } from './chip.ts';
 import { commandSet, programWord, type NorModelOptions } from './command-set.ts';
@@ -8,7 +9,6 @@ import type { Command, Commands } from './command.ts';
 const PROBE_OPCODES = [0xab, 0x9f, 0x05, 0x04, 0x5a, 0xff];
 
 const ROUNDING_NS = 1000;
-const REPLUG_NS = 1e6;
 
 interface Frame {
   opcode: number;
@@ -39,7 +39,7 @@ export class NorModel extends NorChip implements ChipModel {
   private ones = 0;
   private held = false;
   private lastOpcode: number | undefined;
-  private clockOffsetNs = 0;
+  private readonly time = new ChipTime(ROUNDING_NS);
 
   constructor(part: NorPart, options: NorModelOptions = {}) {
     super(part, options.quirks);
@@ -156,12 +156,8 @@ export class NorModel extends NorChip implements ChipModel {
     return command.readsArray === true && this.onFrom(address, last) !== (address + last) % this.sizeBytes;
   }
 
-  /** A chip outlives its programmer, and the next one's clock starts again from zero. */
   private advance(hostNs: number): void {
-    if (hostNs + this.clockOffsetNs + ROUNDING_NS < this.nowNs) {
-      this.clockOffsetNs = this.nowNs + REPLUG_NS - hostNs;
-    }
-    this.nowNs = hostNs + this.clockOffsetNs;
+    this.nowNs = this.time.at(hostNs);
   }
 
   /** Why the chip does not take this opcode now, if it does not. */
@@ -237,8 +233,4 @@ export class NorModel extends NorChip implements ChipModel {
     if (position < addressBytes) return this.violate('incomplete-command', named(opcode));
     command.finish({ address, data: Uint8Array.from(data) });
   }
-}
-
-export function createNorModel(part: NorPart, options?: NorModelOptions): NorModel {
-  return new NorModel(part, options);
 }

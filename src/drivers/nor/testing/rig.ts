@@ -17,7 +17,7 @@ import type { SimulatedPipe, SpiDevice } from '../../../sim/device.ts';
 import { FaultyWire } from '../../../sim/faults.ts';
 import type { BlockBitsGuard } from '../../../sim/nor/block-guard.ts';
 import type { Quirks } from '../../../sim/nor/command.ts';
-import { createNorModel } from '../../../sim/nor/model.ts';
+import { NorModel } from '../../../sim/nor/model.ts';
 import { scaleNorPart } from '../../../sim/nor/scale.ts';
 import type { LockRegisterGuard, SectorBitsGuard } from '../../../sim/nor/sector-guards.ts';
 import { createSoftwareBridge } from '../../../sim/programmers/software-bridge.ts';
@@ -42,7 +42,7 @@ export function rig(nameOrPart: string | NorPart, options: RigOptions = {}) {
   const { fullSize, blank, link = createSoftwareBridge } = options;
   const full = typeof nameOrPart === 'string' ? norNamed(nameOrPart) : nameOrPart;
   const part = fullSize ? full : small(full);
-  const model = createNorModel(part, options);
+  const model = new NorModel(part, options);
   if (!blank && !fullSize) model.preload(NOISE.subarray(0, model.sizeBytes));
   const wire = new FaultyWire(model);
   const notices: Notice[] = [];

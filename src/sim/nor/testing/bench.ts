@@ -1,13 +1,13 @@
 import { norNamed } from '../../../chips/nor/testing/reference.ts';
 import { Host } from '../../at45/testing/bench.ts';
-import { createNorModel, type NorModel } from '../model.ts';
+import { NorModel } from '../model.ts';
 
 /** A 25-series model, and a host that speaks to it in hex. */
 export class NorBench extends Host {
   readonly chip: NorModel;
 
   constructor(nameOrChip: string | NorModel) {
-    const chip = typeof nameOrChip === 'string' ? createNorModel(norNamed(nameOrChip)) : nameOrChip;
+    const chip = typeof nameOrChip === 'string' ? new NorModel(norNamed(nameOrChip)) : nameOrChip;
     super(chip);
     this.chip = chip;
   }
