@@ -109,10 +109,7 @@ export interface Setup {
 }
 
 export function noise(length: number, seed: number): Uint8Array {
-  const source = new Noise(seed);
-  const bytes = new Uint8Array(length);
-  for (let index = 0; index < length; index++) bytes[index] = source.byte();
-  return bytes;
+  return new Noise(seed).fill(new Uint8Array(length));
 }
 
 function partOf({ partName }: Pick<Scenario, 'partName'>, divisor: number): Part {

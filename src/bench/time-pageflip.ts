@@ -12,9 +12,18 @@ export interface Timing {
   passes: number;
 }
 
+/** Does what the command line does with an identified chip, and checks the outcome. */
+export async function runCommand(chip: Chip, setup: Setup): Promise<void> {
+  const { model, command, image, scope } = setup;
+  await (command === 'write' ? writeReviewed(chip, image, { scope, onReview() {} }) : unfinishedWrites(chip));
+  checkOutcome(setup, command === 'read' ? (await read(chip)).data : undefined);
+  await chip.programmer.close();
+  if (model.violations.length > 0) throw new Error(`A rule was broken: ${model.violations[0].detail}`);
+}
+
 /** `hostSteps` makes the engine treat the firmware as a plain serprog programmer. */
 export async function timePageflip(setup: Setup, hostSteps: boolean): Promise<Timing> {
-  const { part, model, command, image, scope, earlier, wanted } = setup;
+  const { part, model, earlier, wanted } = setup;
   const bridge = new EmulatedBridge(loadFirmware(), model);
   const journal = new Journal();
 
@@ -36,19 +45,10 @@ export async function timePageflip(setup: Setup, hostSteps: boolean): Promise<Ti
     const chip = await identify(programmer, { parts: [part], journal });
     if (chip.info.clockHz !== SPI_HZ) throw new Error(`Tuning chose ${chip.info.clockHz} Hz.`);
     await work(chip);
-    await programmer.close();
     const seconds = (bridge.machine.clock.nanos / 1e6 - startMs) / 1000;
     return { seconds, passes: receivedBytes / wanted.length };
   }
 
-  if (earlier) await timeCommand((chip) => write(chip, earlier));
-  let dump: Uint8Array | undefined;
-  const timing = await timeCommand(async (chip) => {
-    if (command === 'write') return writeReviewed(chip, image, { scope, onReview() {} });
-    await unfinishedWrites(chip);
-    if (command === 'read') dump = (await read(chip)).data;
-  });
-  checkOutcome(setup, dump);
-  if (model.violations.length > 0) throw new Error(`A rule was broken: ${model.violations[0].detail}`);
-  return timing;
+  if (earlier) await timeCommand((chip) => write(chip, earlier).then(() => chip.programmer.close()));
+  return timeCommand((chip) => runCommand(chip, setup));
 }

@@ -3,14 +3,14 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { openProgrammer } from '../bridge/connect.ts';
-import { identify, Journal, read, unfinishedWrites } from '../jobs/index.ts';
-import { writeReviewed } from '../jobs/regions/index.ts';
+import { identify } from '../jobs/index.ts';
 import { USB_BOARDS } from '../sim/usb/boards.ts';
 import { PluggedModel, runIn } from '../sim/usb/testing/plugged.ts';
 import { Testbed } from '../sim/usb/testing/testbed.ts';
 import { openVirtualUsb } from '../sim/usb/testing/virtual-usb.ts';
 import type { Report } from './report.ts';
 import { checkOutcome, type Setup, setUp } from './scenarios.ts';
+import { runCommand } from './time-pageflip.ts';
 
 const FLASHROM_NAMES = { ch341a: 'ch341a_spi', ft232h: 'ft2232_spi:type=232H' };
 type Board = keyof typeof FLASHROM_NAMES;
@@ -37,20 +37,8 @@ export const USB_ROWS = (Object.keys(FLASHROM_NAMES) as Board[]).flatMap((board)
 );
 
 async function timePageflip(board: Board, setup: Setup): Promise<number> {
-  const { part, model, command, image } = setup;
-  const pipe = openVirtualUsb(board, model);
-  const programmer = await openProgrammer(pipe);
-  const chip = await identify(programmer, { parts: [part], journal: new Journal() });
-  let dump: Uint8Array | undefined;
-  if (command === 'write') {
-    await writeReviewed(chip, image, { onReview() {} });
-  } else {
-    await unfinishedWrites(chip);
-    dump = (await read(chip)).data;
-  }
-  await programmer.close();
-  checkOutcome(setup, dump);
-  if (model.violations.length > 0) throw new Error(`A rule was broken: ${model.violations[0].detail}`);
+  const pipe = openVirtualUsb(board, setup.model);
+  await runCommand(await identify(await openProgrammer(pipe), { parts: [setup.part] }), setup);
   return pipe.nowMs() / 1000;
 }
 

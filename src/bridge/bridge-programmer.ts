@@ -4,7 +4,7 @@ import { readLittleEndian } from './bytes.ts';
 import type { Channel } from './channel.ts';
 import { type Bus, hasProblem } from './programmer.ts';
 import { HOST_FRAME, RESTART_WORD } from './protocol.ts';
-import { Session } from './session.ts';
+import { BridgeSession } from './bridge-session.ts';
 import { MAX_U16, type SetupStep, TRANSFER_HEADER_BYTES } from './step-codec.ts';
 import { StreamRun } from './stream-runner.ts';
 
@@ -20,7 +20,7 @@ export interface Extension {
 
 /** A Pageflip bridge, which runs the steps itself. */
 export class BridgeProgrammer extends BaseProgrammer {
-  private readonly session: Session;
+  private readonly session: BridgeSession;
 
   constructor(
     channel: Channel,
@@ -35,7 +35,7 @@ export class BridgeProgrammer extends BaseProgrammer {
       maxReceiveBytes: MAX_U16,
       canSetClock: true,
     });
-    this.session = new Session(channel);
+    this.session = new BridgeSession(channel);
   }
 
   protected get inStep(): boolean {

@@ -4,7 +4,7 @@ import { silenceLimitMs } from './channel.ts';
 import { frameBytes } from './frames.ts';
 import { hasProblem } from './programmer.ts';
 import { HALT, HOST_MAGIC, REPLY } from './protocol.ts';
-import { type Halt, haltError, outOfStep, parseHalt, type Session } from './session.ts';
+import { type Halt, haltError, outOfStep, parseHalt, type BridgeSession } from './bridge-session.ts';
 import { decodeResult, maxResultBytes } from './step-codec.ts';
 import type { FailureReason } from './steps.ts';
 
@@ -37,7 +37,7 @@ export class StreamRun {
   private sourceFailure?: Thrown;
 
   constructor(
-    private readonly session: Session,
+    private readonly session: BridgeSession,
     private readonly limits: StreamLimits,
     steps: Iterable<BatchItem>,
     private readonly signal?: AbortSignal,

@@ -1,6 +1,6 @@
 import { toHex } from './bytes.ts';
 import type { Bus, LinkProblem, ProgrammerInfo } from './programmer.ts';
-import type { BitTest, FailureReason, PinStep, Step } from './steps.ts';
+import type { BitTest, FailureReason, PinStep, PollStep, ReadStep, Step } from './steps.ts';
 
 /** The lines of a trace file. docs/traces.md describes them, and files that exist must stay readable. */
 export const TRACE_FORMAT = 'pageflip-trace';
@@ -16,27 +16,13 @@ export interface TraceHeader {
 /** Hex, or only the length of what was left out. */
 export type TracedBytes = string | number;
 
+type NotTraced = 'kind' | 'commandAt' | 'onResult' | 'explain';
+
 export type TracedStep = { result?: TracedBytes } & (
   | { step: 'transfer'; send: string; data?: TracedBytes; receiveBytes?: number }
   | { step: 'exchange'; send: TracedBytes }
-  | {
-      step: 'read' | 'digest';
-      send: string;
-      unitBytes: number;
-      units: number;
-      gapBytes: number;
-      key?: TracedBytes;
-    }
-  | {
-      step: 'poll';
-      send: string;
-      statusBytes: 1 | 2;
-      until: BitTest;
-      guard: BitTest;
-      timeoutUs: number;
-      intervalUs: number;
-      typicalUs: number;
-    }
+  | ({ step: 'read' | 'digest'; send: string; key?: TracedBytes } & Omit<ReadStep, NotTraced>)
+  | ({ step: 'poll'; send: string } & Omit<PollStep, NotTraced | 'send'>)
   | ({ step: 'expect' } & BitTest)
   | { step: 'delay'; us: number }
   | ({ step: 'pin' } & Omit<PinStep, 'kind'>)
@@ -98,16 +84,8 @@ export function traceStep(step: Step, contents: boolean): TracedStep {
     case 'poll': {
       const { statusBytes, timeoutUs, intervalUs, typicalUs } = step;
       const [until, guard] = [step.until, step.guard].map(({ mask, value }) => ({ mask, value }));
-      return {
-        step: 'poll',
-        send: toHex(step.send),
-        statusBytes,
-        until,
-        guard,
-        timeoutUs,
-        intervalUs,
-        typicalUs,
-      };
+      const timing = { timeoutUs, intervalUs, typicalUs };
+      return { step: 'poll', send: toHex(step.send), statusBytes, until, guard, ...timing };
     }
     case 'expect':
       return { step: 'expect', mask: step.mask, value: step.value };

@@ -140,8 +140,6 @@ describe('version 1', () => {
     await everyStep(trace.programmer);
     // What is known of the programmer may grow.
     expect(untimed(trace.text()).replace('"canWeakenEdges":true,', '')).toBe(untimed(frozen()));
-    trace.clear();
-    expect(parseTrace(trace.text()).calls).toEqual([]);
   });
 
   test('stays readable', async () => {

@@ -17,8 +17,6 @@ export interface TraceRecorder {
   readonly programmer: Programmer;
   /** The trace file so far. It can be taken at any time, during a stall too. */
   text(): string;
-  /** Forgets what has been recorded. */
-  clear(): void;
 }
 
 /** Records everything asked of a programmer. Flash contents and digests are left out unless `contents` is set. */
@@ -36,7 +34,6 @@ export function recordTrace(
   return {
     programmer: recording,
     text: () => [header, ...recording.lines].map((line) => `${JSON.stringify(line)}\n`).join(''),
-    clear: () => void (recording.lines.length = 0),
   };
 }
 
@@ -122,7 +119,7 @@ class RecordingProgrammer implements Programmer {
     this.lines.push(line);
     const confirm = (steps: number): void =>
       void (run.confirmedSteps = Math.max(run.confirmedSteps ?? 0, steps));
-    if (step.kind === 'delay' || step.kind === 'pin') return step;
+    if (step.kind === 'delay' || step.kind === 'pin' || step.kind === 'weaken') return step;
     if (step.kind === 'checkpoint') {
       const onReached = (): void => {
         confirm(index + 1);
@@ -130,7 +127,7 @@ class RecordingProgrammer implements Programmer {
       };
       return { ...step, onReached };
     }
-    if (step.kind === 'weaken') return step;
+
     if (step.kind === 'poll' || step.kind === 'expect') {
       return {
         ...step,

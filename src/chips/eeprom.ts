@@ -52,8 +52,9 @@ function part(name: string, sizeBytes: number, pageBytes: number, facts: Partial
 function series(
   prefixes: string[],
   pages: [code: string, pageBytes: number, versions?: string[]][],
+  usualVersions = ['', 'A', 'B'],
 ): EepromPart[] {
-  return pages.map(([code, pageBytes, versions = ['', 'A', 'B']]) => {
+  return pages.map(([code, pageBytes, versions = usualVersions]) => {
     const [name, ...aliases] = prefixes.flatMap((prefix) =>
       versions.map((version) => prefix + code + version),
     );
@@ -128,18 +129,17 @@ export const EEPROM_PARTS: readonly EepromPart[] = [
   ),
   ...series(
     ['M95'],
-    (
-      [
-        ['010', 16],
-        ['020', 16],
-        ['040', 16],
-        ['080', 32],
-        ['160', 32],
-        ...LARGE_PAGES,
-        ['M01', 256],
-        ['M02', 256],
-      ] as const
-    ).map(([code, pageBytes]) => [code, pageBytes, ST_VERSIONS]),
+    [
+      ['010', 16],
+      ['020', 16],
+      ['040', 16],
+      ['080', 32],
+      ['160', 32],
+      ...LARGE_PAGES,
+      ['M01', 256],
+      ['M02', 256],
+    ],
+    ST_VERSIONS,
   ),
   fujitsu('MB85RS16', 1),
   fujitsu('MB85RS64V', 3, 'MB85RS64', 'MB85RS64T'),

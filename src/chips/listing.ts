@@ -23,6 +23,16 @@ export function pageSizesOf({ pageBytes }: Part): [number] | [number, number] {
   return pageBytes.binary ? [pageBytes.standard, pageBytes.binary] : [pageBytes.standard];
 }
 
+/** The part in each of its page modes, as it leaves the factory first. */
+export function pageModesOf(part: Part): { pageSize: number; pageCount: number; otherPageSize?: number }[] {
+  const { pageCount } = part;
+  return pageSizesOf(part).map((pageSize, index, all) => ({
+    pageSize,
+    pageCount,
+    otherPageSize: all[1 - index],
+  }));
+}
+
 /** `search` may be any part of a name or an id. */
 export function listParts(search = ''): ListedPart[] {
   const wanted = search.replaceAll(' ', '').toUpperCase();

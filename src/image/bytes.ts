@@ -1,6 +1,6 @@
 // Looks for marks in a binary file, and reads its fields without running off the end.
 import { refuse } from './error.ts';
-import { formatCount, printable } from './words.ts';
+import { formatCount, hexDigits, printable } from './words.ts';
 
 /** Each character of `text` stands for one byte. */
 export function hasText(bytes: Uint8Array, text: string, at = 0): boolean {
@@ -31,6 +31,18 @@ export function areEqual(one: Uint8Array, other: Uint8Array): boolean {
 /** A field of text that ends at a NUL, fit to be shown. */
 export function labelIn(field: Uint8Array): string {
   return printable(new TextDecoder().decode(field.subarray(0, 1024)).split('\0')[0].trim());
+}
+
+/** The GUID that the bytes start with, as UEFI writes one. */
+export function guidOf(bytes: Uint8Array): string {
+  const groups = [
+    [3, 2, 1, 0],
+    [5, 4],
+    [7, 6],
+    [8, 9],
+    [10, 11, 12, 13, 14, 15],
+  ];
+  return groups.map((group) => group.map((at) => hexDigits(bytes[at] ?? 0, 2)).join('')).join('-');
 }
 
 /** The fields of a file. One that lies past the end is refused as a file cut short. */

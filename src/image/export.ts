@@ -2,15 +2,12 @@ import { formatOfName } from './names.ts';
 import { checkSize, refuse } from './error.ts';
 import { HEX_BANK_BYTES, HEX_RECORD } from './formats/intel-hex.ts';
 import { ADDRESS_LIMIT, flatten, imageEnd, type Image, type Segment } from './image.ts';
-import { hexDigits } from './words.ts';
 
 export const EXPORT_EXTENSIONS = { binary: '.bin', 'intel-hex': '.hex', 's-record': '.srec' } as const;
 export type ExportFormat = keyof typeof EXPORT_EXTENSIONS;
 
 const RECORD_BYTES = 16;
-const DIGITS = new TextEncoder().encode(
-  Array.from({ length: 16 }, (_, digit) => hexDigits(digit, 1)).join(''),
-);
+const DIGITS = new TextEncoder().encode('0123456789ABCDEF');
 const NO_DATA = new Uint8Array();
 
 /** Writes one line: the mark, then the fields and the data in hex, then their checksum. */

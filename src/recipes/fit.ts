@@ -1,5 +1,5 @@
 // Places a recipe's files and serial numbers on a chip of a given size, or says why they do not go there.
-import { pageSizesOf } from '../chips/listing.ts';
+import { pageModesOf } from '../chips/listing.ts';
 import { findPart } from '../chips/parts.ts';
 import {
   composeImage,
@@ -85,16 +85,9 @@ export function checkWithoutChip(loaded: LoadedRecipe): void {
     if (!sources.some(({ layout, base }) => layout ?? base)) placeFiles(loaded, undefined, recipe.pageSize);
     return void placeFields(loaded, recipe.pageSize, Infinity);
   }
-  const targets = parts.flatMap((part) => {
-    const sizes: number[] = pageSizesOf(part);
-    return sizes
-      .filter((size) => size === (recipe.pageSize ?? size))
-      .map((pageSize) => ({
-        pageSize,
-        pageCount: part.pageCount,
-        otherPageSize: sizes.find((size) => size !== pageSize),
-      }));
-  });
+  const targets = parts
+    .flatMap(pageModesOf)
+    .filter(({ pageSize }) => pageSize === (recipe.pageSize ?? pageSize));
   let problem: unknown;
   for (const target of targets) {
     try {

@@ -1,5 +1,6 @@
 // A recipe as a site publishes it: where its files lie, and how a page fetches them so that none can be stale.
-import { RecipeError } from './error.ts';
+import { toBytes } from '../image/numbers.ts';
+import { badRecipe, RecipeError } from './error.ts';
 import type { Recipe } from './format.ts';
 import { loadRecipe } from './load.ts';
 import type { LoadedRecipe } from './loaded.ts';
@@ -38,11 +39,8 @@ export function publishRecipe(loaded: LoadedRecipe): { recipe: Recipe; files: Ma
   function rangeOf({ offset, length }: LoadedRecipe['fields'][number]): string {
     const { pageSize } = loaded.recipe;
     if (offset.unit === 'pages' && !pageSize)
-      throw new RecipeError(
-        'bad-recipe',
-        'For a site, a serial number that is placed by its page needs "pageSize".',
-      );
-    const start = offset.count * (offset.unit === 'pages' ? (pageSize ?? 0) : 1);
+      throw badRecipe('For a site, a serial number that is placed by its page needs "pageSize".');
+    const start = toBytes(offset, pageSize);
     return `0x${start.toString(16)}-0x${(start + length - 1).toString(16)}`;
   }
 }
@@ -71,7 +69,7 @@ export async function fetchRecipe(site: string): Promise<LoadedRecipe> {
   const unchecked = recipe.files.find(({ sha256 }) => !sha256);
   if (unchecked || recipe.serials) {
     const lack = unchecked ? `has no hash for ${unchecked.path}` : 'gives out serial numbers';
-    throw new RecipeError('bad-recipe', `The site's recipe ${lack}.`, 'Make the site with "pageflip site".');
+    throw badRecipe(`The site's recipe ${lack}.`, 'Make the site with "pageflip site".');
   }
   return loadRecipe(recipe, 'Recipe', (path) => download(site, path));
 }

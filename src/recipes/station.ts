@@ -38,10 +38,14 @@ export interface UnitOptions extends jobs.JobOptions {
 const hashOf = (...parts: unknown[]): string =>
   sha256Hex(new TextEncoder().encode(parts.join())).slice(0, 20);
 
-export function failedUnit(run: Run, port: string, error: unknown): Unit {
-  const { title: recipe } = run.recipe;
+/** A unit has failed until it is shown to have passed. */
+function newUnit({ recipe }: Run, port: string): Unit {
   const time = new Date().toISOString();
-  return { time, port, recipe, result: 'fail', elapsedMs: 0, serials: [], error: run.explain(error) };
+  return { time, port, recipe: recipe.title, result: 'fail', elapsedMs: 0, serials: [] };
+}
+
+export function failedUnit(run: Run, port: string, error: unknown): Unit {
+  return { ...newUnit(run, port), error: run.explain(error) };
 }
 
 export class Station implements Workplace<UnitOptions> {
@@ -57,21 +61,13 @@ export class Station implements Workplace<UnitOptions> {
   /** Never rejects. A unit passes only once its chip is verified and protected. */
   async flash(options: UnitOptions = {}): Promise<Unit> {
     const startMs = performance.now();
-    const { port, run } = this;
-    const unit: Unit = {
-      time: '',
-      port,
-      recipe: run.recipe.title,
-      result: 'fail',
-      elapsedMs: 0,
-      serials: [],
-    };
+    const unit = newUnit(this.run, this.port);
     try {
       await this.vacate();
       await this.flashChip(unit, options);
       unit.result = 'pass';
     } catch (error) {
-      unit.error = run.explain(error);
+      unit.error = this.run.explain(error);
       if (unit.factoryId) unit.mark = { hash: hashOf(unit.factoryId), by: 'factory id', isNew: false };
       await limitFailedUnits(this.session.journal).catch(() => undefined);
     }

@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { pageSizesOf } from '../../chips/listing.ts';
 import type { Part } from '../../chips/parts.ts';
 import {
   describeImage,
@@ -17,6 +16,7 @@ import { partValue } from '../values.ts';
 import { type CommandSpec, dryRunOption, option } from '../options.ts';
 import { type FileOptions, loadFiles, FILE_OPTIONS } from '../input-files.ts';
 import { composeFiles, reportTaken } from '../placing.ts';
+import { pageModesOf } from '../../chips/listing.ts';
 
 interface ConvertOptions extends FileOptions {
   chip?: Part;
@@ -25,10 +25,7 @@ interface ConvertOptions extends FileOptions {
 
 /** The chip in the page mode that the output is for: binary after stripping, else as it leaves the factory. */
 function targetOf({ chip, layout }: ConvertOptions): Target | undefined {
-  if (!chip) return undefined;
-  const [standard, binary] = pageSizesOf(chip);
-  const [pageSize, otherPageSize] = layout === 'stripped' && binary ? [binary, standard] : [standard, binary];
-  return { pageSize, otherPageSize, pageCount: chip.pageCount };
+  return chip && pageModesOf(chip).at(layout === 'stripped' ? -1 : 0);
 }
 
 async function convert(terminal: Terminal, names: string[], options: ConvertOptions): Promise<void> {

@@ -70,12 +70,12 @@ const setsAndClearsLatch: Use = async ({ run, status }) => {
 
 const protectsSector: Use = async ({ run, get }) => {
   const flags = async () => [
-    ...(await get(commands.readSectorProtection(0))),
-    ...(await get(commands.readSectorProtection(0x10000))),
+    ...(await get(commands.query(nor.OPCODE.readSectorProtection, 0))),
+    ...(await get(commands.query(nor.OPCODE.readSectorProtection, 0x10000))),
   ];
-  await run(nor.writeEnable, commands.protectSector(0x1abcd));
+  await run(nor.writeEnable, commands.transfer(nor.OPCODE.protectSector, 0x1abcd));
   expect(await flags()).toEqual([0x00, 0xff]);
-  await run(nor.writeEnable, commands.unprotectSector(0x10000));
+  await run(nor.writeEnable, commands.transfer(nor.OPCODE.unprotectSector, 0x10000));
   expect(await flags()).toEqual([0x00, 0x00]);
 };
 

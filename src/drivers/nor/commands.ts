@@ -122,31 +122,12 @@ export class AddressedCommands {
     return bytes === 'chip' ? frame(opcode) : this.transfer(this.wideOpcodes ? wideOpcode : opcode, address);
   }
 
-  protectSector(address: number): TransferStep {
-    return this.transfer(OPCODE.protectSector, address);
-  }
-
-  unprotectSector(address: number): TransferStep {
-    return this.transfer(OPCODE.unprotectSector, address);
-  }
-
-  readSectorProtection(address: number): Query {
-    return this.query(OPCODE.readSectorProtection, address);
-  }
-
-  readSectorLockdown(address: number): Query {
-    return this.query(OPCODE.readSectorLockdown, address);
-  }
-
-  readBlockLock(address: number): Query {
-    return this.query(OPCODE.readBlockLock, address);
-  }
-
-  private transfer(opcode: number, address: number): TransferStep {
+  transfer(opcode: number, address: number): TransferStep {
     return { kind: 'transfer', send: addressed(opcode, address, this.addressBytes) };
   }
 
-  private query(opcode: number, address: number): Query {
+  /** For a command that answers with one byte about the sector at the address. */
+  query(opcode: number, address: number): Query {
     return { send: addressed(opcode, address, this.addressBytes), receiveBytes: 1 };
   }
 }

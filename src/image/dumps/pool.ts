@@ -3,13 +3,9 @@ import { swapWords } from '../bits.ts';
 import { areEqual } from '../bytes.ts';
 import { refuseUnless, type ImageProblem } from '../error.ts';
 import type { Candidate, Format, ImageWarning } from '../file.ts';
+import { DIGIT_VALUES } from '../formats/text.ts';
 import type { Image } from '../image.ts';
 import { hexDigits } from '../words.ts';
-
-const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
-  const value = parseInt(String.fromCharCode(code), 16);
-  return Number.isNaN(value) ? -1 : value;
-});
 
 /** Bytes in a row, which grow as they are added. */
 export class Pool {

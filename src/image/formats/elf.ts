@@ -1,5 +1,5 @@
 import { ImageBuilder } from '../builder.ts';
-import { indexOfText } from '../bytes.ts';
+import { hasText, indexOfText } from '../bytes.ts';
 import { checkSize, refuse } from '../error.ts';
 import { oneImage, type Contents, type ImageWarning } from '../file.ts';
 import { formatAddress } from '../words.ts';
@@ -47,7 +47,7 @@ interface Extent {
 }
 
 export function isElf(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x7f && bytes[1] === 0x45 && bytes[2] === 0x4c && bytes[3] === 0x46;
+  return hasText(bytes, '\x7fELF');
 }
 
 function need(bytes: Uint8Array, end: number): void {

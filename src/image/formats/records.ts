@@ -3,7 +3,7 @@ import { ImageError, refuse } from '../error.ts';
 import type { Candidate, Contents, ImageWarning } from '../file.ts';
 import { ADDRESS_LIMIT, type Image } from '../image.ts';
 import { formatAddress, hexDigits, quote } from '../words.ts';
-import { readLines, type Line } from './text.ts';
+import { DIGIT_VALUES, readLines, type Line } from './text.ts';
 
 export type AddData = (address: number, data: Uint8Array) => void;
 
@@ -15,10 +15,6 @@ export interface RecordReader {
   unterminated(lastLine: number): ImageWarning | undefined;
 }
 
-const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
-  const value = parseInt(String.fromCharCode(code), 16);
-  return Number.isNaN(value) ? -1 : value;
-});
 /** `:` is one bit away from `;`, so a comment that is nothing but a record may be damage. */
 const COMMENTED_RECORD = /^\W{1,3}(?:S?[0-9A-F]){12,}$/i;
 

@@ -8,6 +8,12 @@ const CTRL_Z = 0x1a;
 const COMMENT = /^(?:[;#*'!%]|\/\/|--|\/\*.*\*\/$)/;
 const TRAILING_COMMENT = /[;#]|\/\/|\/\*/;
 
+/** By character code: the value of a hex digit, or -1. */
+export const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
+  const value = parseInt(String.fromCharCode(code), 16);
+  return Number.isNaN(value) ? -1 : value;
+});
+
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 export interface WholeLine {

@@ -1,9 +1,9 @@
 // Takes the body out of a UEFI capsule. The GUIDs and the vendors' headers are as UEFITool's ffs.h lists them.
-import { Fields, hasText } from '../bytes.ts';
+import { Fields, guidOf, hasText } from '../bytes.ts';
 import { refuseUnless } from '../error.ts';
 import type { Candidate, Contents, ImageWarning } from '../file.ts';
 import { imageOf } from '../image.ts';
-import { formatAddress, formatCount, hexDigits } from '../words.ts';
+import { formatAddress, formatCount } from '../words.ts';
 import { isInsyde, parseInsyde } from './insyde.ts';
 
 const KINDS: Record<string, 'aptio' | 'plain' | 'toshiba' | 'fmp' | undefined> = {
@@ -19,17 +19,6 @@ const KINDS: Record<string, 'aptio' | 'plain' | 'toshiba' | 'fmp' | undefined> =
 const HEADER_BYTES = 28;
 /** By the version of an FMP image's header. */
 const FMP_IMAGE_HEADER_BYTES = [undefined, 32, 40, 48];
-
-function guidOf(bytes: Uint8Array): string {
-  const groups = [
-    [3, 2, 1, 0],
-    [5, 4],
-    [7, 6],
-    [8, 9],
-    [10, 11, 12, 13, 14, 15],
-  ];
-  return groups.map((group) => group.map((at) => hexDigits(bytes[at] ?? 0, 2)).join('')).join('-');
-}
 
 /** Vendors have GUIDs of their own. Such a capsule still states its header's size and its own. */
 export function isUefiCapsule(bytes: Uint8Array): boolean {

@@ -1,5 +1,6 @@
 import { ImageBuilder } from '../builder.ts';
-import { ImageError, refuse } from '../error.ts';
+import { hasText } from '../bytes.ts';
+import { problemIn, refuse } from '../error.ts';
 import type { Candidate, Contents } from '../file.ts';
 import { ADDRESS_LIMIT, type Image } from '../image.ts';
 import { formatAddress, hexDigits } from '../words.ts';
@@ -7,7 +8,8 @@ import { formatAddress, hexDigits } from '../words.ts';
 const BLOCK_BYTES = 512;
 const HEADER_BYTES = 32;
 const MAX_PAYLOAD_BYTES = 476;
-const MAGIC = { first: 0x0a324655, second: 0x9e5d5157, last: 0x0ab16f30 };
+const FIRST_MAGIC = 'UF2\n\x57\x51\x5d\x9e';
+const LAST_MAGIC = 0x0ab16f30;
 const FLAG = { notMainFlash: 0x1, fileContainer: 0x1000, hasFamily: 0x2000 };
 
 interface Block {
@@ -22,9 +24,7 @@ interface Block {
 }
 
 export function isUf2(bytes: Uint8Array): boolean {
-  if (bytes.length < 8) return false;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, 8);
-  return view.getUint32(0, true) === MAGIC.first && view.getUint32(4, true) === MAGIC.second;
+  return hasText(bytes, FIRST_MAGIC);
 }
 
 function readBlock(bytes: Uint8Array, position: number): Block {
@@ -32,7 +32,7 @@ function readBlock(bytes: Uint8Array, position: number): Block {
   const view = new DataView(bytes.buffer, bytes.byteOffset, BLOCK_BYTES);
   const word = (index: number): number => view.getUint32(index * 4, true);
   const [flags, address, size, number, total, family] = [2, 3, 4, 5, 6, 7].map(word);
-  const isSound = isUf2(bytes) && word(127) === MAGIC.last && size <= MAX_PAYLOAD_BYTES;
+  const isSound = isUf2(bytes) && word(127) === LAST_MAGIC && size <= MAX_PAYLOAD_BYTES;
   if (!isSound || address + size > ADDRESS_LIMIT) refuse('bad-record', `UF2 block ${position} is damaged.`);
   if (flags & FLAG.fileContainer) refuse('bad-record', 'This UF2 file holds files, not a flash image.');
   const data = bytes.subarray(HEADER_BYTES, HEADER_BYTES + (flags & FLAG.notMainFlash ? 0 : size));
@@ -85,8 +85,7 @@ export function parseUf2(bytes: Uint8Array): Contents {
     try {
       return { where, image: joinBlocks(members, isOneRun) };
     } catch (error) {
-      if (!(error instanceof ImageError)) throw error;
-      return { where, image: [], problem: error.problem };
+      return { where, image: [], problem: problemIn(error) };
     }
   });
   return { candidates: candidates.filter(({ image, problem }) => problem ?? image.length > 0), warnings: [] };

@@ -1,4 +1,5 @@
 // A serial number as people write it, and as a chip stores it.
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import type { SerialFormat } from '../format.ts';
 
 const MAC = /^[\da-f]{2}([:-])[\da-f]{2}(?:\1[\da-f]{2}){4,}$|^[\da-f]{4}\.[\da-f]{4}\.[\da-f]{4}$/i;
@@ -15,18 +16,13 @@ export function parseNumber(text: string, radix: 10 | 16 = 10): bigint | undefin
   return /^\d+$/.test(text) ? BigInt(text) : undefined;
 }
 
-const toHex = (bytes: Uint8Array): string =>
-  Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
-const fromHex = (hex: string): Uint8Array =>
-  Uint8Array.from(hex.match(/../g) ?? [], (pair) => parseInt(pair, 16));
-
 /** Text counts as the number that its bytes spell, so that it is reserved like any other. */
 export function textAsNumber(text: string): bigint | undefined {
-  return /^[ -~]+$/.test(text) ? BigInt(`0x${toHex(new TextEncoder().encode(text))}`) : undefined;
+  return /^[ -~]+$/.test(text) ? BigInt(`0x${bytesToHex(new TextEncoder().encode(text))}`) : undefined;
 }
 
 export function numberAsText(value: bigint): string {
-  return String.fromCharCode(...fromHex(value.toString(16)));
+  return String.fromCharCode(...hexToBytes(value.toString(16)));
 }
 
 /** Undefined if the number does not fit. Digits are padded with leading zeros, and text with trailing 00h. */
@@ -35,10 +31,10 @@ export function encodeNumber(value: bigint, format: SerialFormat, length: number
   const width = isAscii ? length : 2 * length;
   const digits = value.toString(format === 'bcd' || format === 'ascii-decimal' ? 10 : 16).toUpperCase();
   if (digits.length > width) return undefined;
-  if (format === 'text') return fromHex(digits.padEnd(width, '0'));
+  if (format === 'text') return hexToBytes(digits.padEnd(width, '0'));
   const padded = digits.padStart(width, '0');
   if (isAscii) return new TextEncoder().encode(padded);
-  return format === 'little-endian' ? fromHex(padded).reverse() : fromHex(padded);
+  return format === 'little-endian' ? hexToBytes(padded).reverse() : hexToBytes(padded);
 }
 
 /** Undefined for bytes that are no number in that format. */
@@ -46,11 +42,11 @@ export function decodeNumber(bytes: Uint8Array, format: SerialFormat): bigint | 
   const text = String.fromCharCode(...bytes);
   switch (format) {
     case 'little-endian':
-      return parseNumber(toHex(bytes.toReversed()), 16);
+      return parseNumber(bytesToHex(bytes.toReversed()), 16);
     case 'big-endian':
-      return parseNumber(toHex(bytes), 16);
+      return parseNumber(bytesToHex(bytes), 16);
     case 'bcd':
-      return parseNumber(toHex(bytes));
+      return parseNumber(bytesToHex(bytes));
     case 'ascii-decimal':
       return /^\d+$/.test(text) ? parseNumber(text) : undefined;
     case 'ascii-hex':

@@ -1,17 +1,11 @@
 // UEFI firmware volumes, which may hold one another.
-import { hexDigits } from '../../image/words.ts';
-import { ascii, type DumpReader, type Recogniser } from '../recogniser.ts';
+import { guidOf } from '../../image/bytes.ts';
+import { ascii, type Recogniser } from '../recogniser.ts';
 
 const SIGNATURE_AT = 0x28;
 /** The fixed fields, and the entry that ends the block map. */
 const LEAST_HEADER_BYTES = 0x40;
 const VARIABLE_STORE = 'FFF12B8D-7696-4C8B-A985-2747075B4F50';
-
-function guidAt(dump: DumpReader, at: number): string {
-  const words = [dump.le16(at + 4), dump.le16(at + 6), dump.be16(at + 8)].map((word) => hexDigits(word, 4));
-  const node = hexDigits(dump.be16(at + 10), 4) + hexDigits(dump.be32(at + 12), 8);
-  return [hexDigits(dump.le32(at), 8), ...words, node].join('-');
-}
 
 export const uefiVolume: Recogniser = {
   title: 'UEFI volumes',
@@ -26,7 +20,7 @@ export const uefiVolume: Recogniser = {
     for (let word = 0; word < headerBytes; word += 2) sum += dump.le16(offset + word);
     dump.spend(headerBytes);
     if (sum % 0x1_0000 !== 0) return;
-    const guid = guidAt(dump, offset + 0x10);
+    const guid = guidOf(dump.bytes.subarray(offset + 0x10));
     const description = guid === VARIABLE_STORE ? 'UEFI variable store' : 'UEFI firmware volume';
     const details = { 'File system': guid };
     dump.findings.push({ name: 'uefi', kind: 'uefi', offset, length, description, details });

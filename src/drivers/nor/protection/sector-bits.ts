@@ -5,7 +5,7 @@ import { blockLockSectors, numberedSectors, startOf } from '../../../chips/nor/s
 import { SECTOR_STATUS, decodeNorStatus } from '../../../chips/nor/status.ts';
 import type { Protection, Register } from '../../../chips/protection.ts';
 import { heldByWpPin, readBackWrong } from '../../fault.ts';
-import { SECTOR_STATUS_WRITE, readStatus, writeStatus } from '../commands.ts';
+import { OPCODE, SECTOR_STATUS_WRITE, readStatus, writeStatus } from '../commands.ts';
 import type { NorLink } from '../link.ts';
 import {
   SAVED_TAG,
@@ -110,12 +110,8 @@ export class SectorBitsScheme implements Scheme {
 
   private async readState(): Promise<State> {
     const { link, facts } = this;
-    const readFlag = (address: number): Query =>
-      facts ? link.commands.readSectorProtection(address) : link.commands.readBlockLock(address);
-    const answers = await link.readSteady(
-      [readStatus, ...this.sectors.map(startOf).map(readFlag)],
-      'protection',
-    );
+    const flags = this.forEachSector(facts ? OPCODE.readSectorProtection : OPCODE.readBlockLock);
+    const answers = await link.readSteady([readStatus, ...flags], 'protection');
     const [status] = answers;
     const bytes = answers.slice(1);
     return {
@@ -129,8 +125,11 @@ export class SectorBitsScheme implements Scheme {
 
   private async readLockdown(): Promise<Uint8Array | undefined> {
     if (!this.facts?.lockdown) return undefined;
-    const queries = this.sectors.map((sector) => this.link.commands.readSectorLockdown(startOf(sector)));
-    return this.link.readSteady(queries, 'lockdown');
+    return this.link.readSteady(this.forEachSector(OPCODE.readSectorLockdown), 'lockdown');
+  }
+
+  private forEachSector(opcode: number): Query[] {
+    return this.sectors.map((sector) => this.link.commands.query(opcode, startOf(sector)));
   }
 
   private async reach(wanted: Setting, from: State): Promise<void> {
@@ -163,9 +162,7 @@ export class SectorBitsScheme implements Scheme {
     }
     return this.sectors.flatMap((sector, index) => {
       if (flags[index] === state.flags[index]) return [];
-      return flags[index]
-        ? commands.protectSector(startOf(sector))
-        : commands.unprotectSector(startOf(sector));
+      return commands.transfer(flags[index] ? OPCODE.protectSector : OPCODE.unprotectSector, startOf(sector));
     });
   }
 }

@@ -54,7 +54,7 @@ export function haltError({ reason }: Halt): LinkError {
 }
 
 /** Frames to and from a Pageflip bridge, and getting back in step with it. */
-export class Session {
+export class BridgeSession {
   /** False from any link error until the next `open`. */
   inStep = true;
   /** How long batches that were abandoned after a link error may still keep the bridge busy. */
