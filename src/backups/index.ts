@@ -1,11 +1,10 @@
 export { onLibraryChange } from './changes.ts';
 export { createBackup } from './create.ts';
-export { StorageError, type StorageProblem } from '../storage/errors.ts';
+export { StorageError } from '../storage/errors.ts';
 export { decodeBackupFile, encodeBackupFile, isBackupFile } from './file.ts';
 export { BackupLibrary, type Added, type DeletedBackup, type Listing } from './library.ts';
 export { BACKUP_FILE_EXTENSION, backupFileName, downloadName } from './names.ts';
 export { backupOfFile } from './plain-dump.ts';
-export { MAX_NAME_LENGTH, MAX_NOTE_LENGTH, type Backup, type BackupInfo, type BackupText } from './record.ts';
-export { checkRestore, type RestoreCheck, type RestoreNote } from './restore.ts';
+export { MAX_NAME_LENGTH, type Backup, type BackupInfo, type BackupText } from './record.ts';
+export { checkRestore, type RestoreCheck } from './restore.ts';
 export { searchBackups } from './search.ts';
-export { askToPersist, storageStatus, type StorageStatus } from './space.ts';

@@ -26,7 +26,7 @@
   async function writeSecurity(request: PermanentRequest, typedName: string): Promise<void> {
     const backup = info;
     backups.restoring = undefined;
-    const send = () => engine.doPermanent(request, typedName);
+    const send = () => engine.doPermanent(request, { confirm: typedName });
     if (
       await chip.change('Program the security register', send, 'Security register programmed and read back.')
     )

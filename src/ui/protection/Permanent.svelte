@@ -21,7 +21,7 @@
   let securityError = $state<string>();
 
   async function askLockdown(): Promise<void> {
-    const parsed = await settle(() => engine.parseSectors(sectorsText, protection));
+    const parsed = await settle(() => engine.parseSectorList(sectorsText, protection.sectors));
     sectorsError = !parsed.ok
       ? parsed.problem.message
       : parsed.value.length === 0
@@ -57,7 +57,7 @@
     { title, done, request }: NonNullable<typeof asking>,
     typedName: string,
   ): Promise<void> {
-    const work = () => engine.doPermanent(request, typedName);
+    const work = () => engine.doPermanent(request, { confirm: typedName });
     if (await chip.change(title, work, `${done} and read back.`)) [sectorsText, securityText] = ['', ''];
   }
 </script>

@@ -15,46 +15,35 @@
   const { downloads } = useApp();
   const { chip, engine, job, ranges, regions } = useSession();
   let only = $state.raw<Region[]>([]);
+  const what = $derived(only.length > 0 ? only.map(({ name }) => name) : ranges.read.value);
+  const name = $derived(only.length > 0 ? namesOf(only) : ranges.read.name);
 
   async function read(
-    range: ByteRange | string[],
+    what: ByteRange | string[],
     name: string,
-    options: ExportOptions,
-    allowUnverified: boolean,
+    format: ExportOptions,
+    allowUnverified = false,
   ): Promise<void> {
     const work = async (): Promise<Message> => {
-      const { file, warning, unsteadyPages } = await (Array.isArray(range)
-        ? engine.readTicked(range, regions.named, options, allowUnverified)
-        : engine.readRange(range, options, allowUnverified));
+      const choices = { named: regions.named, allowUnverified };
+      const { file, warning, unsteadyPages } = await engine.readToFile(what, format, choices);
       downloads.save({ file });
       if (unsteadyPages.length === 0)
         return { tone: warning ? 'warn' : 'good', title: `Read and verified ${name}.`, details: [warning] };
       const details = [`No two reads agreed on ${pagesNamed(unsteadyPages)}.`, warning];
       return { tone: 'warn', title: `Read ${name}, unverified.`, details };
     };
-    const again = { label: 'Read it unverified', run: () => void read(range, name, options, true) };
+    const again = { label: 'Read it unverified', run: () => void read(what, name, format, true) };
     const remedy: Remedy = ({ code }) => (code === 'unsteady-read' ? again : undefined);
     await job.report(`Reading ${name}`, work, remedy);
-  }
-
-  function start(options: ExportOptions): void {
-    const { value, name } = ranges.read;
-    if (only.length > 0)
-      void read(
-        only.map((region) => region.name),
-        namesOf(only),
-        options,
-        false,
-      );
-    else if (value) void read(value, name, options, false);
   }
 </script>
 
 <ExportDialog
   title="Read to a file"
   {pageSize}
-  ready={chip.ready && (only.length > 0 || ranges.read.value !== undefined)}
-  onexport={start}
+  ready={chip.ready && what !== undefined}
+  onexport={(format) => what && read(what, name, format)}
   {onclose}
 >
   <fieldset class="fades" disabled={only.length > 0}><RangeFields range={ranges.read} withHint /></fieldset>

@@ -1,13 +1,7 @@
 // The backup library as the page lists it, and what can be done with a backup.
 import { SvelteMap, SvelteSet } from 'svelte/reactivity';
-import type {
-  BackupInfo,
-  BackupText,
-  DeletedBackup,
-  RestoreCheck,
-  StorageStatus,
-} from '../../backups/index.ts';
-import { askToPersist, storageStatus } from '../../backups/space.ts';
+import type { BackupInfo, BackupText, DeletedBackup, RestoreCheck } from '../../backups/index.ts';
+import { askToPersist, storageStatus, type StorageStatus } from '../../backups/space.ts';
 import { chipTitle, dateAndTime } from '../format.ts';
 import type { ExportOptions } from '../worker/export.ts';
 import type { Problem } from '../worker/problem.ts';

@@ -3,9 +3,9 @@ import type { ChipState } from '../../jobs/index.ts';
 import type { History } from '../../session/session.ts';
 import { addressRange, chipTitle, sectorsNamed } from '../format.ts';
 
+import type { Span } from '../inspect/model/spans.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { ChipOptions, Identified } from '../worker/session.ts';
-import type { Span } from '../worker/writes.ts';
 import { settle } from './engine.ts';
 import type { Remedy } from './messages.svelte.ts';
 import { SessionPart } from './session-part.ts';

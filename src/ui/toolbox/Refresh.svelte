@@ -12,13 +12,13 @@
   async function refresh(sectors: string[], unprotect: boolean): Promise<void> {
     const done = `Refreshed and verified ${sectorsNamed(sectors)}.`;
     const remedy = offerToUnprotect(() => void refresh(sectors, true));
-    await chip.change('Refreshing sectors', () => engine.refresh(sectors, unprotect), done, remedy);
+    await chip.change('Refreshing sectors', () => engine.refresh(sectors, { unprotect }), done, remedy);
   }
 
   async function start(): Promise<void> {
     if (!chip.state) return;
     const { protection } = chip.state;
-    const parsed = await settle(() => engine.parseSectors(ranges.sectorsToRefresh, protection));
+    const parsed = await settle(() => engine.parseSectorList(ranges.sectorsToRefresh, protection.sectors));
     error = parsed.ok ? undefined : parsed.problem.message;
     if (parsed.ok) await refresh(parsed.value, false);
   }

@@ -35,7 +35,7 @@
   async function send(wanted: StatusChanges, typedName?: string): Promise<void> {
     await chip.change(
       'Setting status fields',
-      () => engine.setStatus(wanted, typedName),
+      () => engine.setStatus(wanted, { confirm: typedName }),
       'Status fields set and read back.',
     );
   }

@@ -5,19 +5,13 @@ import type { Contact } from '../../drivers/contact.ts';
 import { checkWiring, type WiringReport } from '../../jobs/index.ts';
 import { type Exported, fileOf } from './export.ts';
 import { inTurn } from './runner.ts';
-import { type ChipOptions, currentSession, stopsAtLowVoltage } from './session.ts';
+import { type ChipOptions, choicesOf, currentSession } from './session.ts';
 
 /** Outlives the connection, since an unplug may be just what the trace is for. */
 let lastTrace: TraceRecorder | undefined;
 
 export function diagnoseWiring(choices: ChipOptions): Promise<WiringReport> {
-  return inTurn((options) =>
-    checkWiring(currentSession().programmer, {
-      ...choices,
-      ...options,
-      stopsAtLowVoltage: stopsAtLowVoltage(choices),
-    }),
-  );
+  return inTurn((options) => checkWiring(currentSession().programmer, { ...choicesOf(choices), ...options }));
 }
 
 export function testBridge(): Promise<SelfTestReport> {

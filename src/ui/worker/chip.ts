@@ -1,12 +1,36 @@
-import * as jobs from '../../jobs/index.ts';
+// The page's calls that run a job on the chip, other than writes and backups.
 import type { ListedPart } from '../../chips/listing.ts';
-import type { Protection } from '../../chips/protection.ts';
-import type { ByteRange, ChipState } from '../../jobs/index.ts';
-import { type History, historyOf } from '../../session/session.ts';
+import * as jobs from '../../jobs/index.ts';
+import type { NamedSpan } from '../../regions/index.ts';
+import { historyOf } from '../../session/session.ts';
 import { dumpName, exportAs, type Exported, type ExportOptions, fileOf } from './export.ts';
+import { regionCode } from './late.ts';
 import { Refusal } from './problem.ts';
 import { chipJob, currentChip } from './session.ts';
-import { backupOf, saveOrHold } from './store.ts';
+import { backupOf, saveOrHold, verifiedDump } from './store.ts';
+
+/** It leaves room in a file's name for marks such as "unverified". */
+const MOST_NAME_LETTERS = 24;
+
+/** The call for a job that takes one argument. The page may add options, such as a confirmation. */
+function callOf<Subject, Options extends jobs.JobOptions | undefined, Result>(
+  job: (chip: jobs.Chip, subject: Subject, options: Options) => Promise<Result>,
+): (subject: Subject, more?: Options) => Promise<Result> {
+  return (subject, more) =>
+    chipJob((chip, options) => job(chip, subject, { ...more, ...options } as Options));
+}
+
+export const protect = callOf(jobs.setProtection);
+export const setStatus = callOf(jobs.setStatusFields);
+export const doPermanent = callOf(jobs.doPermanent);
+export const refresh = callOf(jobs.refresh);
+export const powerDown = callOf(jobs.powerDown);
+export const reset = callOf(jobs.resetChip);
+export const wake = () => chipJob(jobs.wake);
+export const mapUsage = () => chipJob(jobs.mapUsage);
+export const readState = () => chipJob(jobs.inspect);
+export const readHistory = () => chipJob((chip, { signal }) => historyOf(chip, { signal }));
+export const { parseSectorList } = jobs;
 
 export async function findParts(search: string): Promise<(ListedPart & { notes: string })[]> {
   const { listParts, notesOn } = await import('../../chips/listing.ts');
@@ -17,52 +41,31 @@ export function permanentPartOf(changes: jobs.StatusChanges): jobs.PermanentRequ
   return jobs.permanentPartOf(currentChip().info, changes);
 }
 
-export function setStatus(changes: jobs.StatusChanges, confirm?: string): Promise<ChipState> {
-  return chipJob((chip, options) => jobs.setStatusFields(chip, changes, { confirm, ...options }));
-}
-
-export function readState(): Promise<ChipState> {
-  return chipJob((chip, options) => jobs.inspect(chip, options));
-}
-
-export function readHistory(): Promise<History> {
-  return chipJob((chip, { signal }) => historyOf(chip, { signal }));
-}
-
-export function readRange(
-  range: ByteRange,
-  format: ExportOptions,
-  allowUnverified: boolean,
-): Promise<Exported & { unsteadyPages: number[] }> {
-  return chipJob(async (chip, options) => {
-    const { offset, data, verified, unsteadyPages } = await jobs.read(chip, {
-      ...range,
-      ...options,
-      allowUnverified,
-    });
-    const nameFor = (extension: string): string => dumpName(offset, extension, verified);
-    return { ...exportAs({ data, offset }, chip.info.pageSize, format, nameFor), unsteadyPages };
-  });
-}
-
-export function checkBlank(range: ByteRange): Promise<jobs.BlankCheck> {
-  return chipJob((chip, options) => jobs.blankCheck(chip, { ...range, ...options }));
-}
-
-export function protect(sectors: string[]): Promise<Protection> {
-  return chipJob((chip, options) => jobs.setProtection(chip, sectors, options));
-}
-
-export function parseSectors(text: string, protection: Protection): string[] {
-  return jobs.parseSectorList(text, protection.sectors);
-}
-
 export function describePermanent(request: jobs.PermanentRequest): string {
   return jobs.describePermanent(currentChip().info, request);
 }
 
-export function doPermanent(request: jobs.PermanentRequest, confirm: string): Promise<ChipState> {
-  return chipJob((chip, options) => jobs.doPermanent(chip, request, { confirm, ...options }));
+export function checkBlank(range: jobs.ByteRange): Promise<jobs.BlankCheck> {
+  return chipJob((chip, options) => jobs.blankCheck(chip, { ...range, ...options }));
+}
+
+/** `what` is a range, or the names of regions. */
+export function readToFile(
+  what: jobs.ByteRange | string[],
+  format: ExportOptions,
+  choices: { named: NamedSpan[]; allowUnverified: boolean },
+): Promise<Exported & { unsteadyPages: number[] }> {
+  return chipJob(async (chip, options) => {
+    const dump = Array.isArray(what)
+      ? await (await regionCode()).readRegions(chip, what, { ...choices, ...options })
+      : { ...(await jobs.read(chip, { ...what, ...choices, ...options })), isPadded: false };
+    const where = Array.isArray(what) ? what.join('-').slice(0, MOST_NAME_LETTERS) : dump.offset;
+    const nameFor = (extension: string): string => dumpName(where, extension, dump.verified);
+    const exported = exportAs(dump, chip.info.pageSize, format, nameFor);
+    if (dump.isPadded)
+      exported.warning = `${(await regionCode()).PADDED_DUMP} ${exported.warning ?? ''}`.trim();
+    return { ...exported, unsteadyPages: dump.unsteadyPages };
+  });
 }
 
 export function switchPageSize(
@@ -74,18 +77,13 @@ export function switchPageSize(
     let backupId = '';
     async function saveBackup(data: Uint8Array): Promise<void> {
       const name = `${chip.info.part} before the switch to ${pageSize}-byte pages`;
-      const backup = backupOf({
-        chip: chip.info,
-        dump: { data, verified: true, unsteadyPages: [] },
-        name,
-        ...state,
-      });
+      const backup = backupOf({ chip: chip.info, dump: verifiedDump(data), name, ...state });
       backupId = backup.info.id;
       if (await saveOrHold(backup)) return;
-      throw new Refusal({
-        code: 'not-backed-up',
-        message: 'The backup could not be stored, so the page size was left as it is.',
-      });
+      throw new Refusal(
+        'not-backed-up',
+        'The backup could not be stored, so the page size was left as it is.',
+      );
     }
     const { needsPowerCycle } = await jobs.switchPageSize(chip, pageSize, {
       confirm,
@@ -96,29 +94,13 @@ export function switchPageSize(
   });
 }
 
-export function refresh(sectors: string[] | 'all', unprotect: boolean): Promise<void> {
-  return chipJob((chip, options) => jobs.refresh(chip, sectors, { unprotect, ...options }));
-}
-
-export function powerDown(depth: 'deep' | 'ultra-deep'): Promise<void> {
-  return chipJob((chip, options) => jobs.powerDown(chip, depth, options));
-}
-
-export function wake(): Promise<void> {
-  return chipJob(jobs.wake);
-}
-
-export function reset(how: 'software' | 'pin'): Promise<void> {
-  return chipJob((chip, options) => jobs.resetChip(chip, how, options));
-}
-
-export function eraseWhileReading(erase: ByteRange, read: ByteRange, unprotect: boolean): Promise<File> {
+export function eraseWhileReading(
+  erase: jobs.ByteRange,
+  read: jobs.ByteRange,
+  unprotect: boolean,
+): Promise<File> {
   return chipJob(async (chip, options) => {
     const { data } = await jobs.eraseWhileReading(chip, { erase, read, unprotect, ...options });
     return fileOf(data, dumpName(read.offset ?? 0, 'bin'));
   });
-}
-
-export function mapUsage(): Promise<Uint8Array> {
-  return chipJob(jobs.mapUsage);
 }

@@ -7,7 +7,6 @@ export type Side = 'shown' | 'compared';
 export const documents: Partial<Record<Side, HexDocument>> = {};
 
 export function shownDocument(): HexDocument {
-  if (!documents.shown)
-    throw new Refusal({ code: 'nothing-open', message: 'Nothing is open under Inspect.' });
+  if (!documents.shown) throw new Refusal('nothing-open', 'Nothing is open under Inspect.');
   return documents.shown;
 }

@@ -1,7 +1,6 @@
 // The files that the user has chosen: opening them, and turning them into an image or a question.
 import {
   checkFileSize,
-  composeSources,
   describeImage,
   FORMAT_NAMES,
   ImageError,
@@ -9,15 +8,7 @@ import {
   openImageFile,
   parseFile,
 } from '../../image/index.ts';
-import type {
-  Composed,
-  Fill,
-  ImageFile,
-  ImageWarning,
-  Placement,
-  SourceWarning,
-  Target,
-} from '../../image/index.ts';
+import type { Composed, ImageFile, ImageWarning, Placement, SourceWarning } from '../../image/index.ts';
 import { couldBeChipSize } from '../../image/layout.ts';
 import { baseName } from '../../image/names.ts';
 import { count } from '../format.ts';
@@ -75,7 +66,7 @@ export async function readFile(file: File): Promise<Uint8Array> {
     return new Uint8Array(await file.arrayBuffer());
   } catch {
     const advice = 'It may be a folder, or it may have changed since it was chosen.';
-    throw new Refusal({ code: 'unreadable-file', message: `${file.name} could not be read.`, advice });
+    throw new Refusal('unreadable-file', `${file.name} could not be read.`, advice);
   }
 }
 
@@ -102,25 +93,13 @@ export async function addFileToWrite(file: File, others: File[]): Promise<FileSu
       others.findLastIndex(({ name }) => name === baseName(path)) !== index
     ) {
       const message = `${file.name} cannot tell apart two files that are named ${others[index].name}.`;
-      throw new Refusal({
-        code: 'missing-file',
-        message,
-        advice: 'Put the build in a zip, with its folders.',
-      });
+      throw new Refusal('missing-file', message, 'Put the build in a zip, with its folders.');
     }
     parts.set(index, path);
     return readFile(others[index]);
   };
   const opened = await openImageFile(file.name, await readFile(file), { readBeside });
   return { ...keep(opened), parts: [...parts.keys()] };
-}
-
-export function composeFiles(sources: FileSource[], chip: Target, fill?: Fill): Promise<Composed> {
-  return composeSources(
-    sources.map((source) => ({ ...source, file: fileById(source.id) })),
-    chip,
-    fill,
-  );
 }
 
 /** Where the command line warns that bytes look wrong for flash, the page asks. */
@@ -147,7 +126,7 @@ export async function addSampleFile(): Promise<FileSummary> {
 
 export function fileById(id: number): ImageFile {
   const file = files.get(id);
-  if (!file) throw new Refusal({ code: 'missing-file', message: 'That file is no longer open.' });
+  if (!file) throw new Refusal('missing-file', 'That file is no longer open.');
   return file;
 }
 

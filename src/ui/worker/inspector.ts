@@ -78,7 +78,7 @@ async function load(source: Source): Promise<{ image: Image; stem: string; pageS
     return chipJob(async ({ info }) => {
       const composed = await imageFor(source, info);
       if (composed.kind === 'question')
-        throw new Refusal({ code: 'open-question', message: 'Answer the question under Flash first.' });
+        throw new Refusal('open-question', 'Answer the question under Flash first.');
       return { image: composed.image, stem: 'placed', pageSize: info.pageSize };
     });
   return chipJob(async (chip, options) => ({
@@ -142,7 +142,7 @@ function overwrite(start: number, bytes: Uint8Array): Span | undefined {
   if (imageBytes(document.part(span)) === bytes.length) return document.fill(span, bytes);
   const obstacle = span.end > document.size ? 'run past the end' : 'fall in a gap of the file';
   const message = `${count(bytes.length, 'byte')} at ${address(start)} would ${obstacle}. Nothing was changed.`;
-  throw new Refusal({ code: 'edit-does-not-fit', message });
+  throw new Refusal('edit-does-not-fit', message);
 }
 
 export function editDocument(edit: Edit): EditState {

@@ -10,7 +10,6 @@ import {
   StorageError,
   type Added,
   type BackupInfo,
-  type BackupText,
   type Listing,
   type RestoreCheck,
 } from '../../backups/index.ts';
@@ -20,14 +19,17 @@ import { keepFile, readFile, type FileSummary } from './files.ts';
 import { chipJob, isSimulated, journal } from './session.ts';
 import { backupOf, held, library, loadBackup, saveOrHold, type HeldDump } from './store.ts';
 
+export const findEqualBackup = library.findEqual.bind(library);
+export const editBackup = library.edit.bind(library);
+export const deleteBackup = library.remove.bind(library);
+export const undoDelete = library.undoRemove.bind(library);
+export const purgeBackup = library.purge.bind(library);
+export const clearUndoPoints = journal.clearUndoPoints.bind(journal);
+
 export async function listBackups(): Promise<Listing> {
   // If that fails, they are only kept a little longer.
   await library.purgeExpired().catch(() => undefined);
   return library.list();
-}
-
-export function findEqualBackup(info: BackupInfo): Promise<BackupInfo | undefined> {
-  return library.findEqual(info);
 }
 
 export function listHeldDumps(): HeldDump[] {
@@ -50,22 +52,6 @@ export async function saveHeldDump(id: string): Promise<boolean> {
 
 export function discardHeldDump(id: string): void {
   held.delete(id);
-}
-
-export function editBackup(id: string, text: BackupText): Promise<BackupInfo> {
-  return library.edit(id, text);
-}
-
-export function deleteBackup(id: string): Promise<void> {
-  return library.remove(id);
-}
-
-export function undoDelete(id: string): Promise<void> {
-  return library.undoRemove(id);
-}
-
-export function purgeBackup(id: string): Promise<void> {
-  return library.purge(id);
 }
 
 export async function importBackup(file: File): Promise<Added> {
@@ -104,8 +90,4 @@ export function checkBackupRestore(id: string): Promise<RestoreCheck> {
 export async function openBackupAsFile(id: string): Promise<FileSummary> {
   const { info, data } = await loadBackup(id);
   return { ...keepFile(backupFileName(info, 'bin'), data, 'binary'), isSample: info.simulated };
-}
-
-export function clearUndoPoints(): Promise<void> {
-  return journal.clearUndoPoints();
 }

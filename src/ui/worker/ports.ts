@@ -18,32 +18,29 @@ export interface PortAddress {
   baud?: number;
 }
 
-async function findPort(address: PortAddress): Promise<() => Promise<Pipe>> {
-  const { via, index, vendorId, productId } = address;
-  const kind = findUsbKind(address.usbKind);
+async function findAndOpen({ via, index, vendorId, productId, usbKind, baud }: PortAddress): Promise<Pipe> {
+  const kind = findUsbKind(usbKind);
   if (via === 'usb') {
     const device = (await navigator.usb.getDevices()).at(index);
     if (device && device.vendorId === vendorId && device.productId === productId)
-      return async () =>
-        kind
-          ? (await import('../../transport/usb-programmer.ts')).openUsbProgrammer(device, kind)
-          : openWebUsb(device);
+      return kind
+        ? (await import('../../transport/usb-programmer.ts')).openUsbProgrammer(device, kind)
+        : openWebUsb(device);
   } else {
     const port = (await navigator.serial.getPorts()).at(index);
     const info = port?.getInfo();
     if (port && info?.usbVendorId === vendorId && info?.usbProductId === productId)
-      return () => openWebSerial(port, address.baud);
+      return openWebSerial(port, baud);
   }
   throw new LinkError('disconnected', 'The port went away before it could be opened.');
 }
 
 export async function openPort(address: PortAddress): Promise<Pipe> {
-  const open = await findPort(address);
   try {
-    return await open();
+    return await findAndOpen(address);
   } catch (error) {
     if (!(error instanceof PortError) || error.problem === 'missing') throw error;
-    const advice = address.usbKind ? error.advice : DEAD_ENDS.cannotOpen.advice;
-    throw new Refusal({ ...DEAD_ENDS.cannotOpen, message: error.message, advice });
+    const { code, advice } = DEAD_ENDS.cannotOpen;
+    throw new Refusal(code, error.message, address.usbKind ? error.advice : advice);
   }
 }

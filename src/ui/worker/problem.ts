@@ -8,8 +8,12 @@ export type Problem = Explanation;
 
 /** An error that already has its words. */
 export class Refusal extends Error {
-  constructor(readonly problem: Problem) {
-    super(problem.message);
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly advice?: string,
+  ) {
+    super(message);
   }
 }
 
@@ -18,9 +22,9 @@ const UNSTEADY_ADVICE =
   'Reseat the clip and check the power. If the cells are weak, Back up can still keep an unverified dump, and a write or an erase that covers those pages whole can replace them.';
 
 export function toProblem(error: unknown): Problem {
-  if (error instanceof Refusal) return error.problem;
   if (error instanceof StorageError) return { code: `storage-${error.problem}`, message: error.message };
-  if (error instanceof RecipeError) return { code: error.code, message: error.message, advice: error.advice };
+  if (error instanceof Refusal || error instanceof RecipeError)
+    return { code: error.code, message: error.message, advice: error.advice };
   if (error instanceof ImageError) return { code: error.problem.code, message: error.message };
   const problem = explainError(error);
   return problem.code === 'unsteady-read' ? { ...problem, advice: UNSTEADY_ADVICE } : problem;

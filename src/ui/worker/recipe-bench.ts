@@ -18,8 +18,8 @@ import { BrowserStore } from '../../storage/browser-store.ts';
 import { type Exported, fileOf } from './export.ts';
 import { readFile } from './files.ts';
 import { Refusal, toProblem } from './problem.ts';
-import { type ChipOptions, currentChip, currentSession, isSimulated, stopsAtLowVoltage } from './session.ts';
-import { backupOf, library } from './store.ts';
+import { type ChipOptions, choicesOf, currentChip, currentSession, isSimulated } from './session.ts';
+import { backupOf, library, verifiedDump } from './store.ts';
 import { type ImageRequest, plannedImage } from './writes.ts';
 
 /** A recipe's file, with any files that were dropped along with it, or the address of a site. */
@@ -178,17 +178,11 @@ export async function flash(
   { port, choices, unprotect, backsUp }: UnitRequest,
   options: JobOptions,
 ): Promise<FlashedUnit> {
-  if (!loaded) throw new Refusal({ code: 'bad-recipe', message: 'No recipe is open.' });
+  if (!loaded) throw new Refusal('bad-recipe', 'No recipe is open.');
   const { title } = loaded;
   // Trying a recipe out must not use up a list of real addresses.
   const serialStore = new BrowserStore(isSimulated() ? 'pageflip-simulated-serials' : 'pageflip-serials');
-  const run = {
-    recipe: loaded,
-    serialStore,
-    explain: toProblem,
-    unprotect,
-    choices: { ...choices, stopsAtLowVoltage: stopsAtLowVoltage(choices) },
-  };
+  const run = { recipe: loaded, serialStore, explain: toProblem, unprotect, choices: choicesOf(choices) };
   await vacate();
   station = new Station(currentSession(), run, port);
   const more: Pick<FlashedUnit, 'warnings' | 'backup' | 'wasProtected'> = { warnings: [] };
@@ -199,12 +193,8 @@ export async function flash(
     onProtecting: (sectors) => (more.wasProtected = sectors),
     async onBackup({ info: chip }, data) {
       if (!state) return;
-      const backup = backupOf({
-        ...state,
-        chip,
-        dump: { data, verified: true, unsteadyPages: [] },
-        name: `Before ${title}`.slice(0, MAX_NAME_LENGTH),
-      });
+      const name = `Before ${title}`.slice(0, MAX_NAME_LENGTH);
+      const backup = backupOf({ ...state, chip, dump: verifiedDump(data), name });
       await library.save(backup);
       more.backup = backup.info;
     },

@@ -3,7 +3,7 @@ import { downloadName } from '../../backups/index.ts';
 import { flatten, imageBytes, imageEnd, type Image } from '../../image/index.ts';
 import type { Comparison, NamedSpan, RegionMap } from '../../regions/index.ts';
 import { documents, shownDocument } from './documents.ts';
-import { dumpName, exportAs, fileOf, type Exported, type ExportOptions } from './export.ts';
+import { fileOf, type Exported } from './export.ts';
 import { readFile } from './files.ts';
 import { regionCode } from './late.ts';
 import { chipJob } from './session.ts';
@@ -18,9 +18,6 @@ export interface Ticks {
 
 /** A file that is linked at a high address is no picture of a chip, and filling its gaps would fill memory. */
 const MOST_GAP_BYTES = 64 * 2 ** 20;
-
-/** It leaves room in a file's name for marks such as "unverified". */
-const MOST_NAME_LETTERS = 24;
 
 async function mapOfImage(image: Image, named: NamedSpan[]): Promise<RegionMap> {
   const size = imageEnd(image);
@@ -60,26 +57,6 @@ export async function regionsOfDocuments(
     { bytes: filledIn(theirs, mine), map: otherMap },
   );
   return { map, comparison };
-}
-
-export function readTicked(
-  regions: string[],
-  named: NamedSpan[],
-  format: ExportOptions,
-  allowUnverified: boolean,
-): Promise<Exported & { unsteadyPages: number[] }> {
-  return chipJob(async (chip, options) => {
-    const { PADDED_DUMP, readRegions } = await regionCode();
-    const dump = await readRegions(chip, regions, { ...options, named, allowUnverified });
-    const nameFor = (extension: string): string =>
-      dumpName(regions.join('-').slice(0, MOST_NAME_LETTERS), extension, dump.verified);
-    const { file, warning } = exportAs(dump, chip.info.pageSize, format, nameFor);
-    return {
-      file,
-      warning: dump.isPadded ? `${PADDED_DUMP} ${warning ?? ''}`.trim() : warning,
-      unsteadyPages: dump.unsteadyPages,
-    };
-  });
 }
 
 export async function importLayout(file: File): Promise<NamedSpan[]> {

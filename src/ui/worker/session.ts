@@ -32,7 +32,7 @@ export function isSimulated(): boolean {
 
 export function currentChip(): Chip {
   const { chip } = currentSession();
-  if (!chip) throw new Refusal({ code: 'not-identified', message: 'No chip has been identified.' });
+  if (!chip) throw new Refusal('not-identified', 'No chip has been identified.');
   return chip;
 }
 
@@ -60,17 +60,14 @@ export function disconnect(): Promise<void> {
   });
 }
 
-export function stopsAtLowVoltage({ hasLevelShifter }: ChipOptions): boolean {
-  return !hasLevelShifter && !isSimulated();
+/** Only a real 1.8 V part with no level shifter needs the stop. */
+export function choicesOf(options: ChipOptions): ChipChoices {
+  return { ...options, stopsAtLowVoltage: !options.hasLevelShifter && !isSimulated() };
 }
 
 export function identifyChip(choices: ChipOptions): Promise<Identified> {
   return inTurn(async (options) => {
-    const { info } = await currentSession().identify({
-      ...choices,
-      ...options,
-      stopsAtLowVoltage: stopsAtLowVoltage(choices),
-    });
+    const { info } = await currentSession().identify({ ...choicesOf(choices), ...options });
     return { ...info, simulated: isSimulated() };
   });
 }

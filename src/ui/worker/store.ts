@@ -38,6 +38,13 @@ export async function* backupsLike({ id, factoryId, pageSize, pageCount }: ChipI
   }
 }
 
+/** For bytes that a job has read twice, and would have refused otherwise. */
+export const verifiedDump = (data: Uint8Array): BackupSource['dump'] => ({
+  data,
+  verified: true,
+  unsteadyPages: [],
+});
+
 export function backupOf(source: Omit<BackupSource, 'simulated'>): Backup {
   return createBackup({ ...source, simulated: isSimulated() });
 }

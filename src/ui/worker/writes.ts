@@ -1,4 +1,11 @@
-import { imageOf, type Composed, type Fill, type Image, type Target } from '../../image/index.ts';
+import {
+  composeSources,
+  imageOf,
+  type Composed,
+  type Fill,
+  type Image,
+  type Target,
+} from '../../image/index.ts';
 import {
   FaultError,
   PAGE_MAP,
@@ -20,8 +27,9 @@ import {
 import type { NamedSpan, RegionReview } from '../../regions/index.ts';
 import { checkGaps } from '../../session/check-gaps.ts';
 import { MARK } from '../flash/page-marks.ts';
+import type { Span } from '../inspect/model/spans.ts';
 import { shownDocument } from './documents.ts';
-import { askAboutWarnings, composeFiles, fileById, type FileSource } from './files.ts';
+import { askAboutWarnings, fileById, type FileSource } from './files.ts';
 import { regionCode } from './late.ts';
 import { Refusal, toProblem, type Problem } from './problem.ts';
 import type { Ticks } from './regions.ts';
@@ -34,12 +42,6 @@ export type ImageRequest =
   /** `version` tells one set of edits from the next. */
   | { kind: 'edits'; version: number };
 export type WriteRequest = ImageRequest | { kind: 'erase'; range: ByteRange; regions?: string[] };
-
-/** `end` is exclusive. */
-export interface Span {
-  start: number;
-  end: number;
-}
 
 type Ready = Extract<Composed, { kind: 'ready' }>;
 export interface PlannedWrite {
@@ -64,30 +66,17 @@ const MARK_OF_PAGE: Record<number, number> = {
 let planned: { prepared: PreparedWrite; image?: Image } | undefined;
 
 export async function imageFor(request: ImageRequest, chip: Target): Promise<Composed> {
-  if (request.kind === 'files') return composeFiles(request.sources, chip, request.fill);
+  if (request.kind === 'files') {
+    const sources = request.sources.map((source) => ({ ...source, file: fileById(source.id) }));
+    return composeSources(sources, chip, request.fill);
+  }
   const image =
     request.kind === 'edits' ? shownDocument().edits() : imageOf((await loadBackup(request.id)).data);
   return { kind: 'ready', image, warnings: [], taken: [], gaps: [] };
 }
 
-function describePlan(
-  { preview: { pageMap, blocked, ...preview } }: PreparedWrite,
-  review: RegionReview,
-): PlannedWrite {
-  const marks = pageMap.map((state) => MARK_OF_PAGE[state]);
-  return {
-    kind: 'ready',
-    preview,
-    marks,
-    review,
-    blocked: blocked && toProblem(new FaultError(blocked)),
-    warnings: [],
-    taken: [],
-  };
-}
-
 function lastPlan(): NonNullable<typeof planned> {
-  if (!planned) throw new Refusal({ code: 'no-preview', message: 'There is no preview to act on.' });
+  if (!planned) throw new Refusal('no-preview', 'There is no preview to act on.');
   return planned;
 }
 
@@ -131,7 +120,10 @@ export function planWrite(
       });
       const review = await reviewPrepared(prepared, image, { ...options, named });
       planned = { prepared, image: request.kind === 'erase' ? undefined : image };
-      return describePlan(prepared, review);
+      const { pageMap, blocked: fault, ...preview } = prepared.preview;
+      const marks = pageMap.map((state) => MARK_OF_PAGE[state]);
+      const blocked = fault && toProblem(new FaultError(fault));
+      return { kind: 'ready', preview, marks, review, blocked, warnings: [], taken: [] };
     };
     if (request.kind === 'erase') return plan(await selectErase(chip, { ...choice, ...request.range }));
 
@@ -163,7 +155,7 @@ export function runPlan(choices: Consent & { label: string }): Promise<WriteResu
 
 export function plannedImage(): Image {
   const { image } = lastPlan();
-  if (!image) throw new Refusal({ code: 'no-image', message: 'An erase has no image.' });
+  if (!image) throw new Refusal('no-image', 'An erase has no image.');
   return image;
 }
 
@@ -186,8 +178,7 @@ export function recoverWrite(
 ): Promise<WriteResult | undefined> {
   return chipJob(async (chip, options) => {
     const recovered = await recoverUnfinished(chip, id, how, { ...insistence, ...options, distrustId: true });
-    if (!recovered)
-      throw new Refusal({ code: 'no-such-job', message: 'That write is no longer unfinished.' });
+    if (!recovered) throw new Refusal('no-such-job', 'That write is no longer unfinished.');
     return recovered.result;
   });
 }
