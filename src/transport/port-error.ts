@@ -34,3 +34,11 @@ export class PortError extends Error {
 export function errorName(error: unknown): string {
   return error instanceof Error ? error.name : '';
 }
+
+/** Why a USB device did not open. A browser tells by the error's name, and libusb in its text. */
+export function usbProblem(error: unknown, claiming: boolean): PortProblem {
+  const text = `${errorName(error)} ${String(error)}`;
+  if (/NotFoundError|NO_DEVICE/.test(text)) return 'missing';
+  if (/SecurityError|NotAllowedError|ERROR_ACCESS|NOT_SUPPORTED/.test(text)) return 'no-permission';
+  return claiming || /InvalidStateError|ERROR_BUSY/.test(text) ? 'held' : 'failed';
+}

@@ -2,7 +2,7 @@
 import type { Pipe } from '../bridge/pipe.ts';
 import type { UsbKind } from '../bridge/usb/kinds.ts';
 import type { UsbLink } from '../bridge/usb/link.ts';
-import { errorName, PortError, type PortProblem } from './port-error.ts';
+import { PortError, usbProblem } from './port-error.ts';
 import { type Clock, PortPipe } from './port-pipe.ts';
 import { usbCure } from './usb-cures.ts';
 
@@ -66,14 +66,6 @@ export function usbPortError(error: unknown, kind: UsbKind, productId: number, c
     error,
     usbCure(problem, kind, kind.interfaces[productId]),
   );
-}
-
-/** A browser tells by the error's name, and libusb in its text. */
-function usbProblem(error: unknown, claiming: boolean): PortProblem {
-  const text = `${errorName(error)} ${String(error)}`;
-  if (/NotFoundError|NO_DEVICE/.test(text)) return 'missing';
-  if (/SecurityError|NotAllowedError|ERROR_ACCESS|NOT_SUPPORTED/.test(text)) return 'no-permission';
-  return claiming || /InvalidStateError|ERROR_BUSY/.test(text) ? 'held' : 'failed';
 }
 
 function findEndpoints({ configuration }: WebUsbDevice, wanted: number): Endpoints {

@@ -1,5 +1,5 @@
 import type { Pipe } from '../bridge/pipe.ts';
-import { errorName, PortError, type PortProblem } from './port-error.ts';
+import { PortError, usbProblem } from './port-error.ts';
 import { PortPipe } from './port-pipe.ts';
 
 const VENDOR_CLASS = 0xff;
@@ -35,14 +35,8 @@ export async function openWebUsb(device: USBDevice): Promise<Pipe> {
     return new WebUsbPipe(device, vendor);
   } catch (error) {
     await device.close().catch(() => undefined);
-    throw new PortError(openProblem(errorName(error), claiming), 'The USB device', error);
+    throw new PortError(usbProblem(error, claiming), 'The USB device', error);
   }
-}
-
-function openProblem(name: string, claiming: boolean): PortProblem {
-  if (name === 'NotFoundError') return 'missing';
-  if (name === 'SecurityError' || name === 'NotAllowedError') return 'no-permission';
-  return claiming || name === 'InvalidStateError' ? 'held' : 'failed';
 }
 
 function findVendorInterface(device: USBDevice): VendorInterface {

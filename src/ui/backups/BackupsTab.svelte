@@ -8,7 +8,6 @@
   import FileButton from '../parts/FileButton.svelte';
   import MessageView from '../parts/MessageView.svelte';
   import { useApp } from '../state/context.ts';
-  import { problemMessage } from '../state/messages.svelte.ts';
   import ChipGroup from './ChipGroup.svelte';
   import Deleted from './Deleted.svelte';
   import RestoreDialog from './RestoreDialog.svelte';
@@ -24,7 +23,7 @@
   const matches = $derived(matching.flatMap((group) => group.backups).length);
 </script>
 
-{#if backups.problem}<MessageView message={problemMessage(backups.problem)} />{/if}
+{#if backups.problem}<MessageView of={backups.problem} />{/if}
 {#if backups.unreadable > 0}
   <Callout tone="warn" title="{count(backups.unreadable, 'stored backup')} cannot be shown.">
     <p>They are damaged, or from a newer Pageflip. They are left as they are.</p>

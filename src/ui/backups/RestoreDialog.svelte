@@ -1,11 +1,10 @@
 <!-- What the check of a backup against the chip found, and the way on to the preview. -->
 <script lang="ts">
   import type { BackupInfo, RestoreCheck } from '../../backups/index.ts';
-  import type { PermanentRequest } from '../../jobs/index.ts';
   import { sectorsNamed } from '../format.ts';
   import Callout from '../parts/Callout.svelte';
   import Dialog from '../parts/Dialog.svelte';
-  import PermanentDialog from '../parts/PermanentDialog.svelte';
+  import PermanentDialog, { type Question } from '../parts/PermanentDialog.svelte';
   import { useApp, useSession } from '../state/context.ts';
 
   const { backups } = useApp();
@@ -21,16 +20,18 @@
     return check.blocked ? undefined : 'Preview the restore';
   });
 
-  let security = $state.raw<PermanentRequest>();
+  let asking = $state.raw<Question>();
 
-  async function writeSecurity(request: PermanentRequest, typedName: string): Promise<void> {
-    const backup = info;
-    backups.restoring = undefined;
-    const send = () => engine.doPermanent(request, { confirm: typedName });
-    if (
-      await chip.change('Program the security register', send, 'Security register programmed and read back.')
-    )
-      await backups.checkRestore(backup);
+  function askSecurity(data: Uint8Array): void {
+    const [backup, title] = [info, 'Program the security register'];
+    const request = { kind: 'security-register', data } as const;
+    async function send(confirm: string): Promise<void> {
+      backups.restoring = undefined;
+      const work = () => engine.doPermanent(request, { confirm });
+      if (await chip.change(title, work, 'Security register programmed and read back.'))
+        await backups.checkRestore(backup);
+    }
+    asking = { title, request, onconfirm: (name) => void send(name) };
   }
 
   function proceed(): void {
@@ -67,7 +68,7 @@
   {#if check.securityToRestore}
     {@const data = check.securityToRestore}
     <div>
-      <button type="button" class="danger" onclick={() => (security = { kind: 'security-register', data })}>
+      <button type="button" class="danger" onclick={() => askSecurity(data)}>
         Program the security register…
       </button>
     </div>
@@ -79,12 +80,4 @@
     </label>
   {/if}
 </Dialog>
-{#if security}
-  {@const request = security}
-  <PermanentDialog
-    title="Program the security register"
-    {request}
-    onconfirm={(name) => writeSecurity(request, name)}
-    onclose={() => (security = undefined)}
-  />
-{/if}
+{#if asking}<PermanentDialog {...asking} onclose={() => (asking = undefined)} />{/if}

@@ -15,7 +15,6 @@
   const id = $props.id();
   let optionsOpen = $state(false);
   let isSaving = $state(false);
-  const isPreviewed = $derived(preview.result?.ok === true && preview.result.value.kind === 'ready');
   const showOptions = $derived(
     optionsOpen || draft.fillOver !== 'nothing' || draft.rows.some((row) => row.reverseBits),
   );
@@ -80,7 +79,9 @@
   <div class="row">
     <FileButton label="Add files" multiple onfiles={(files) => draft.addFiles(files)} />
     {#if !showOptions}<button class="quiet" onclick={() => (optionsOpen = true)}>More options</button>{/if}
-    <button class="quiet" disabled={!isPreviewed} onclick={() => (isSaving = true)}>Save as a recipe…</button>
+    <button class="quiet" disabled={!preview.plan} onclick={() => (isSaving = true)}>
+      Save as a recipe…
+    </button>
   </div>
 </section>
 {#if isSaving}

@@ -1,7 +1,6 @@
 <script lang="ts">
   import MessageView from '../parts/MessageView.svelte';
   import { useApp, useSession } from '../state/context.ts';
-  import { problemMessage } from '../state/messages.svelte.ts';
   import DropZone from './DropZone.svelte';
   import FileList from './FileList.svelte';
   import PreviewCard from './PreviewCard.svelte';
@@ -33,7 +32,7 @@
 {:else}
   {#each draft.rejected as problem (problem)}
     <MessageView
-      message={problemMessage(problem)}
+      of={problem}
       ondismiss={() => (draft.rejected = draft.rejected.filter((each) => each !== problem))}
     />
   {/each}

@@ -58,7 +58,7 @@
   {#if writing.leftOpen}
     <div {@attach reveal}><Unfinished entry={writing.leftOpen} cause={problemMessage(result.problem)} /></div>
   {:else}
-    <div {@attach reveal}><MessageView message={problemMessage(result.problem)} /></div>
+    <div {@attach reveal}><MessageView of={result.problem} /></div>
   {/if}
   <ActionBar>
     {#if run.insist && result.problem.allowedBy === 'force'}

@@ -4,6 +4,7 @@
   import { MediaQuery } from 'svelte/reactivity';
   import { address, addressRange, count } from '../format.ts';
 
+  import { moveInGrid } from '../parts/focus.ts';
   import { useSession } from '../state/context.ts';
   import { drawMap } from './draw-map.ts';
   import { cellMarks, layoutMap, MARK, type Mark } from './page-marks.ts';
@@ -17,8 +18,7 @@
   }
   let { marks, pageSize, legend, activePage }: Props = $props();
 
-  const session = useSession();
-  const { chip } = session;
+  const { chip, inspector } = useSession();
   const id = $props.id();
   const dark = new MediaQuery('prefers-color-scheme: dark');
   let width = $state(0);
@@ -57,26 +57,10 @@
     pointed = within(offsetY, rows) * columns + within(offsetX, columns);
   }
 
-  function move(event: KeyboardEvent): void {
-    const at = cell ?? 0;
-    const targets: Record<string, number> = {
-      ArrowLeft: at - 1,
-      ArrowRight: at + 1,
-      ArrowUp: at - columns,
-      ArrowDown: at + columns,
-      Home: 0,
-      End: cells.length - 1,
-    };
-    if (!Object.hasOwn(targets, event.key)) return;
-    event.preventDefault();
-    if (targets[event.key] >= 0 && targets[event.key] < cells.length) pointed = targets[event.key];
-  }
-
   function open(event: MouseEvent & { currentTarget: HTMLElement }): void {
     // A click from the keyboard has no place of its own.
     if (event.detail > 0) point(event);
-    if (cell !== undefined && chip.ready)
-      void session.inspector.openAt(CHIP_SOURCE, cell * pagesPerCell * pageSize);
+    if (cell !== undefined && chip.ready) void inspector.openAt(CHIP_SOURCE, cell * pagesPerCell * pageSize);
   }
 
   function paint(canvas: HTMLCanvasElement, shown: ArrayLike<number>, across: number, framed?: number): void {
@@ -104,7 +88,7 @@
       onpointerleave={() => (pointed = undefined)}
       onfocus={() => (pointed ??= 0)}
       onblur={() => (pointed = undefined)}
-      onkeydown={move}
+      onkeydown={(event) => (pointed = moveInGrid(event, cell ?? 0, columns, cells.length) ?? pointed)}
       onclick={open}
     >
       <canvas {@attach (canvas) => paint(canvas, cells, columns, cursor)}></canvas>

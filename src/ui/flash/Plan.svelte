@@ -8,7 +8,6 @@
   import RegionBar from '../regions/RegionBar.svelte';
   import ReviewWarnings from '../regions/ReviewWarnings.svelte';
   import { useSession } from '../state/context.ts';
-  import { problemMessage } from '../state/messages.svelte.ts';
   import type { PlannedWrite } from '../worker/writes.ts';
   import Differences from './Differences.svelte';
   import LockedOut from './LockedOut.svelte';
@@ -66,7 +65,7 @@
     {pageSize}
   />
 {:else if plan.blocked}<div {@attach reveal}>
-    <MessageView message={problemMessage(chip.reword(plan.blocked))} />
+    <MessageView of={chip.reword(plan.blocked)} />
   </div>{/if}
 {#if preview.leftOut.length > 0}
   <Callout

@@ -5,14 +5,13 @@
   import PreviewRegions from '../regions/PreviewRegions.svelte';
   import JobLine from '../shell/JobLine.svelte';
   import { useSession } from '../state/context.ts';
-  import { problemMessage } from '../state/messages.svelte.ts';
   import Plan from './Plan.svelte';
   import ScopeChoice from './ScopeChoice.svelte';
 
   const { chip, draft, job, preview } = useSession();
   const result = $derived(preview.result);
   /** A plan has its action bar. A question or a refusal has to come into view itself. */
-  const needsUser = $derived(result !== undefined && !(result.ok && result.value.kind === 'ready'));
+  const needsUser = $derived(result !== undefined && !preview.plan);
   /** While a tick is being planned the plan's place is held, so that the next tick stays under the pointer. */
   let planHeight = $state(0);
   const heldHeight = $derived(!result && preview.regions.length > 0 ? `${planHeight}px` : undefined);
@@ -39,7 +38,7 @@
         <p>Change an offset, or remove one of them.</p>
       </Callout>
     {:else if !result.ok}
-      <MessageView message={problemMessage(result.problem)}>
+      <MessageView of={result.problem}>
         <button disabled={job.busy} onclick={() => preview.make()}>Preview again</button>
       </MessageView>
     {:else if result.value.kind === 'question'}

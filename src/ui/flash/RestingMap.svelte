@@ -6,7 +6,6 @@
   import RegionBar from '../regions/RegionBar.svelte';
   import JobLine from '../shell/JobLine.svelte';
   import { useApp, useSession } from '../state/context.ts';
-  import { problemMessage } from '../state/messages.svelte.ts';
   import { MARK } from './page-marks.ts';
   import PageMap from './PageMap.svelte';
 
@@ -44,7 +43,7 @@
     />
   {:else}
     {#if usage.result?.ok === false && usage.result.problem.code !== 'stopped'}<MessageView
-        message={problemMessage(usage.result.problem)}
+        of={usage.result.problem}
       />{/if}
     <div class="row">
       <button disabled={!chip.ready} onclick={() => usage.scan()}>Scan the chip</button>

@@ -4,8 +4,7 @@
   import { useSession } from '../state/context.ts';
 
   const { preview } = useSession();
-  const plan = $derived(preview.result?.ok ? preview.result.value : undefined);
-  const quickerMs = $derived(plan?.kind === 'ready' ? plan.preview.imageScopeMs : undefined);
+  const quickerMs = $derived(preview.plan?.preview.imageScopeMs);
 </script>
 
 <div>

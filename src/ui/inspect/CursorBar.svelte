@@ -2,7 +2,7 @@
 <script lang="ts">
   import { address, addressRange, count } from '../format.ts';
   import { useSession } from '../state/context.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import { HEX_OF_BYTE } from './hex-text.ts';
   import { latest } from './latest.svelte.ts';
   import { GAP } from './model/spans.ts';
@@ -10,7 +10,7 @@
   const PAGE_SIZES = [256, 264, 512, 528, 1024, 1056];
 
   const { engine, inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
 
   const id = $props.id();
   const { cursor, span, pageSize } = $derived(inspector);

@@ -6,7 +6,7 @@
   import CursorBar from './CursorBar.svelte';
   import Differences from './Differences.svelte';
   import EditBar from './EditBar.svelte';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import FindBar from './FindBar.svelte';
   import HexView from './HexView.svelte';
   import { commandOf } from './keys.ts';
@@ -17,7 +17,7 @@
 
   const { tabs } = useApp();
   const { inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   let { shown, card }: { shown: Document; card: HTMLElement | undefined } = $props();
   const found = shownRegions(useSession());
   let work: HTMLElement;

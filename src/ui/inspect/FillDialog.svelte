@@ -6,11 +6,11 @@
   import TextField from '../parts/TextField.svelte';
   import { useSession } from '../state/context.ts';
   import { typed } from '../typed.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import { NOTATIONS, parseBytesAs } from './hex-text.ts';
 
   const { inspector } = useSession();
-  const { fill } = editorOf(useSession());
+  const { fill } = useEditor();
   let { onclose }: { onclose: () => void } = $props();
 
   const { span } = inspector;

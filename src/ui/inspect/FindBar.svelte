@@ -6,7 +6,7 @@
   import TextField from '../parts/TextField.svelte';
   import { useSession } from '../state/context.ts';
   import { typed } from '../typed.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import { latest } from './latest.svelte.ts';
 
   const MODES = [
@@ -17,7 +17,7 @@
   ] as const;
 
   const { engine, inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   const { search } = editor;
   let { size, ongo }: { size: number; ongo: () => void } = $props();
 

@@ -3,7 +3,7 @@
   import { untrack } from 'svelte';
   import { useApp, useSession } from '../state/context.ts';
   import type { HexWindow } from '../worker/inspector.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import HexHeader from './HexHeader.svelte';
   import HexRow from './HexRow.svelte';
   import { characterOf, commandOf, targetOf } from './keys.ts';
@@ -17,7 +17,7 @@
 
   const { tabs } = useApp();
   const { engine, inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   let { size }: { size: number } = $props();
   const id = $props.id();
 

@@ -2,14 +2,14 @@
 <script lang="ts">
   import { address, addressRange, count } from '../format.ts';
   import { useSession } from '../state/context.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import { latest } from './latest.svelte.ts';
   import type { Query } from './model/findings.ts';
 
   const PAGE = 100;
 
   const { engine, inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   let { query, label, noun }: { query: Query; label: string; noun: string } = $props();
 
   let list = $state<HTMLElement>();

@@ -3,10 +3,12 @@
   import Empty from '../parts/Empty.svelte';
   import { useSession } from '../state/context.ts';
   import Editor from './Editor.svelte';
+  import { Editor as EditorState, provideEditor } from './editor.svelte.ts';
   import { CHIP_SOURCE } from './sources.ts';
   import SourceBar from './SourceBar.svelte';
 
   const { chip, inspector } = useSession();
+  provideEditor(new EditorState(useSession()));
   let card = $state<HTMLElement>();
 </script>
 

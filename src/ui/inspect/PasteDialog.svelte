@@ -6,11 +6,11 @@
   import SelectField from '../parts/SelectField.svelte';
   import { useSession } from '../state/context.ts';
   import { typed } from '../typed.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import { NOTATIONS } from './hex-text.ts';
 
   const { inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   let { onclose }: { onclose: () => void } = $props();
   const id = $props.id();
 

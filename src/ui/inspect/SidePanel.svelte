@@ -2,7 +2,7 @@
 <script lang="ts">
   import SelectField from '../parts/SelectField.svelte';
   import { useSession } from '../state/context.ts';
-  import { editorOf, type Panel } from './editor.svelte.ts';
+  import { useEditor, type Panel } from './editor.svelte.ts';
   import HitList from './HitList.svelte';
   import RegionPanel from './RegionPanel.svelte';
   import type { ShownRegions } from './regions.svelte.ts';
@@ -22,7 +22,7 @@
 
   let { regions }: { regions?: ShownRegions } = $props();
   const { inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   const panels = $derived<Panel[]>(
     inspector.compared ? ['differences', 'values', 'strings', 'regions'] : ['values', 'strings', 'regions'],
   );

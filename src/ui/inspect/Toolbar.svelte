@@ -1,7 +1,7 @@
 <!-- What can be done with the selection. -->
 <script lang="ts">
   import { useSession } from '../state/context.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import FillDialog from './FillDialog.svelte';
   import PasteDialog from './PasteDialog.svelte';
   import SelectDialog from './SelectDialog.svelte';
@@ -9,7 +9,7 @@
   const DIALOGS = { select: SelectDialog, paste: PasteDialog, fill: FillDialog };
 
   const { inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   let { onexhausted }: { onexhausted: () => void } = $props();
   let asking = $state<keyof typeof DIALOGS>();
 

@@ -2,7 +2,7 @@
 <script lang="ts">
   import SelectField from '../parts/SelectField.svelte';
   import { useSession } from '../state/context.ts';
-  import { editorOf } from './editor.svelte.ts';
+  import { useEditor } from './editor.svelte.ts';
   import { latest } from './latest.svelte.ts';
   import { INSPECTED_BYTES, readValues } from './values.ts';
 
@@ -12,7 +12,7 @@
   ] as const;
 
   const { engine, inspector } = useSession();
-  const editor = editorOf(useSession());
+  const editor = useEditor();
   const start = $derived(inspector.span.start);
   const bytes = latest(() => {
     void inspector.version;

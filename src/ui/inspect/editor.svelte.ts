@@ -1,7 +1,7 @@
 // What the editor's view remembers between visits to its tab, and its commands. Loaded with the view.
+import { createContext } from 'svelte';
 import { count } from '../format.ts';
 import { SessionPart } from '../state/session-part.ts';
-import type { Session } from '../state/session.ts';
 import { typed } from '../typed.ts';
 import { formatBytesAs, parseBytesAs, type Notation } from './hex-text.ts';
 import type { Span } from './model/spans.ts';
@@ -106,10 +106,4 @@ export class Editor extends SessionPart {
   }
 }
 
-const editors = new WeakMap<Session, Editor>();
-
-export function editorOf(session: Session): Editor {
-  const editor = editors.get(session) ?? new Editor(session);
-  editors.set(session, editor);
-  return editor;
-}
+export const [useEditor, provideEditor] = createContext<Editor>();

@@ -10,7 +10,7 @@ export const NOTATIONS = [
   ['hex', 'Hex bytes'],
   ['text', 'Text'],
 ] as const;
-export const MAX_PATTERN_BYTES = 256;
+const MAX_PATTERN_BYTES = 256;
 const CASE_BIT = 0x20;
 
 export const HEX_OF_BYTE = Array.from({ length: 256 }, (_, byte) => hexDigits(byte, 2));

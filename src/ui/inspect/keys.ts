@@ -14,7 +14,7 @@ const WITH_CONTROL: Record<string, Command> = {
 };
 
 /** Windows reports AltGr, which types characters, as Control with Alt. */
-export const hasControl = ({ ctrlKey, metaKey, altKey }: Key): boolean => (ctrlKey || metaKey) && !altKey;
+const hasControl = ({ ctrlKey, metaKey, altKey }: Key): boolean => (ctrlKey || metaKey) && !altKey;
 
 export function commandOf(event: Key): Command | undefined {
   if (event.key === 'F3') return event.shiftKey ? 'previous' : 'next';

@@ -1,15 +1,11 @@
-<script lang="ts" module>
-  export type Tone = 'info' | 'good' | 'warn' | 'danger';
-</script>
-
 <script lang="ts">
   import type { Snippet } from 'svelte';
-  import type { Action } from '../state/messages.svelte.ts';
+  import type { Action, Message } from '../state/messages.svelte.ts';
   import Icon from './Icon.svelte';
   import ReportButton from './ReportButton.svelte';
 
   interface Props {
-    tone?: Tone;
+    tone?: Message['tone'];
     title?: string;
     /** One small thing to do, beside the text. */
     action?: Action;

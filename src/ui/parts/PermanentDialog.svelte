@@ -1,4 +1,12 @@
 <!-- The only way in the page to a command that cannot be undone. -->
+<script lang="ts" module>
+  export interface Question {
+    title: string;
+    request: PermanentRequest;
+    onconfirm: (typedName: string) => void;
+  }
+</script>
+
 <script lang="ts">
   import type { PermanentRequest } from '../../jobs/index.ts';
   import { hexBytes } from '../format.ts';
@@ -9,13 +17,7 @@
 
   const { chip, engine } = useSession();
 
-  interface Props {
-    title: string;
-    request: PermanentRequest;
-    onconfirm: (typedName: string) => void;
-    onclose: () => void;
-  }
-  let { title, request, onconfirm, onclose }: Props = $props();
+  let { title, request, onconfirm, onclose }: Question & { onclose: () => void } = $props();
 
   let typedName = $state('');
   let consequence = $state<string>();

@@ -50,3 +50,24 @@ export function keepFocus(): void {
     }
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ['disabled'] });
 }
+
+/** Where an arrow key, Home or End leads among `cells` laid out in `columns`. Undefined past an edge, and for other keys. */
+export function moveInGrid(
+  event: KeyboardEvent,
+  at: number,
+  columns: number,
+  cells: number,
+): number | undefined {
+  const steps = {
+    ArrowLeft: -1,
+    ArrowRight: 1,
+    ArrowUp: -columns,
+    ArrowDown: columns,
+    Home: -at,
+    End: cells - 1 - at,
+  };
+  if (!Object.hasOwn(steps, event.key)) return undefined;
+  event.preventDefault();
+  const target = at + steps[event.key as keyof typeof steps];
+  return target >= 0 && target < cells ? target : undefined;
+}

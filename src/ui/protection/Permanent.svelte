@@ -3,7 +3,7 @@
   import type { Protection } from '../../chips/protection.ts';
   import type { ChipInfo, PermanentRequest } from '../../jobs/index.ts';
   import { parseHexBytes } from '../inspect/hex-text.ts';
-  import PermanentDialog from '../parts/PermanentDialog.svelte';
+  import PermanentDialog, { type Question } from '../parts/PermanentDialog.svelte';
   import Section from '../parts/Section.svelte';
   import TextField from '../parts/TextField.svelte';
   import Tool from '../parts/Tool.svelte';
@@ -14,30 +14,28 @@
   const { chip, engine } = useSession();
   let { info, protection }: { info: ChipInfo; protection: Protection } = $props();
 
-  let asking = $state.raw<{ title: string; done: string; request: PermanentRequest }>();
+  let asking = $state.raw<Question>();
   let sectorsText = $state('');
   let sectorsError = $state<string>();
   let securityText = $state('');
   let securityError = $state<string>();
 
-  async function askLockdown(): Promise<void> {
-    const parsed = await settle(() => engine.parseSectorList(sectorsText, protection.sectors));
-    sectorsError = !parsed.ok
-      ? parsed.problem.message
-      : parsed.value.length === 0
-        ? 'Name at least one sector.'
-        : undefined;
-    if (!parsed.ok || sectorsError) return;
-    asking = {
-      title: 'Lock down sectors',
-      done: 'Locked down',
-      request: { kind: 'lockdown', sectors: parsed.value },
-    };
+  function ask(title: string, done: string, request: PermanentRequest): void {
+    async function send(confirm: string): Promise<void> {
+      const work = () => engine.doPermanent(request, { confirm });
+      if (await chip.change(title, work, `${done} and read back.`)) [sectorsText, securityText] = ['', ''];
+    }
+    asking = { title, request, onconfirm: (name) => void send(name) };
   }
 
-  function askFreeze(): void {
-    asking = { title: 'Freeze lockdown', done: 'Lockdown frozen', request: { kind: 'freeze' } };
+  async function askLockdown(): Promise<void> {
+    const parsed = await settle(() => engine.parseSectorList(sectorsText, protection.sectors));
+    if (!parsed.ok) return void (sectorsError = parsed.problem.message);
+    sectorsError = parsed.value.length === 0 ? 'Name at least one sector.' : undefined;
+    if (!sectorsError) ask('Lock down sectors', 'Locked down', { kind: 'lockdown', sectors: parsed.value });
   }
+
+  const askFreeze = () => ask('Freeze lockdown', 'Lockdown frozen', { kind: 'freeze' });
 
   function askSecurityRegister(): void {
     const { value: data, error } = typed(() => parseHexBytes(securityText));
@@ -46,19 +44,7 @@
       error ??
       (isWhole ? undefined : `It takes exactly ${SECURITY_USER_BYTES} bytes, and this is ${data.length}.`);
     if (!isWhole) return;
-    asking = {
-      title: 'Program the security register',
-      done: 'Security register programmed',
-      request: { kind: 'security-register', data },
-    };
-  }
-
-  async function send(
-    { title, done, request }: NonNullable<typeof asking>,
-    typedName: string,
-  ): Promise<void> {
-    const work = () => engine.doPermanent(request, { confirm: typedName });
-    if (await chip.change(title, work, `${done} and read back.`)) [sectorsText, securityText] = ['', ''];
+    ask('Program the security register', 'Security register programmed', { kind: 'security-register', data });
   }
 </script>
 
@@ -102,12 +88,4 @@
   </Section>
 {/if}
 
-{#if asking}
-  {@const asked = asking}
-  <PermanentDialog
-    title={asked.title}
-    request={asked.request}
-    onconfirm={(name) => send(asked, name)}
-    onclose={() => (asking = undefined)}
-  />
-{/if}
+{#if asking}<PermanentDialog {...asking} onclose={() => (asking = undefined)} />{/if}

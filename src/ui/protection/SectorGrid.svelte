@@ -1,6 +1,7 @@
 <script lang="ts">
   import type { ProtectedSector } from '../../chips/protection.ts';
   import { addressRange } from '../format.ts';
+  import { moveInGrid } from '../parts/focus.ts';
   import Icon from '../parts/Icon.svelte';
   import { STATE_NAMES } from './wording.ts';
 
@@ -32,18 +33,8 @@
 
   function moved(index: number, event: KeyboardEvent): void {
     const columns = getComputedStyle(grid).gridTemplateColumns.split(' ').length;
-    const targets: Record<string, number> = {
-      ArrowLeft: index - 1,
-      ArrowRight: index + 1,
-      ArrowUp: index - columns,
-      ArrowDown: index + columns,
-      Home: 0,
-      End: sectors.length - 1,
-    };
-    if (!(event.key in targets)) return;
-    event.preventDefault();
-    const target = targets[event.key];
-    if (!sectors[target]) return;
+    const target = moveInGrid(event, index, columns, sectors.length);
+    if (target === undefined) return;
     if (event.shiftKey) tickBetween(index, target, ticked.has(sectors[index].name));
     boxes[target].focus();
   }

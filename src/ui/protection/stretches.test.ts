@@ -10,8 +10,8 @@ test('neighbours merge until their state or their pending change differs', () =>
     state: listed ? ('enforced' as const) : ('open' as const),
   }));
   expect(stretchesOf(sectors, new Set(['2', '3', '4']))).toEqual([
-    { names: ['0', '1'], firstPage: 0, pageCount: 32, state: 'open', listed: false, ticked: false },
-    { names: ['2'], firstPage: 32, pageCount: 16, state: 'open', listed: false, ticked: true },
-    { names: ['3', '4'], firstPage: 48, pageCount: 32, state: 'enforced', listed: true, ticked: true },
+    { firstPage: 0, pageCount: 32, state: 'open', listed: false, ticked: false },
+    { firstPage: 32, pageCount: 16, state: 'open', listed: false, ticked: true },
+    { firstPage: 48, pageCount: 32, state: 'enforced', listed: true, ticked: true },
   ]);
 });

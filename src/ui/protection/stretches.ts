@@ -2,7 +2,6 @@ import type { ProtectedSector, SectorState } from '../../chips/protection.ts';
 
 /** Neighbouring sectors that are alike now, and will be after the pending change. */
 export interface Stretch {
-  names: string[];
   firstPage: number;
   pageCount: number;
   state: SectorState;
@@ -18,12 +17,9 @@ export function stretchesOf(
   for (const { name, firstPage, pageCount, state, listed } of sectors) {
     const ticked = tickedNames.has(name);
     const last = stretches.at(-1);
-    if (last?.state === state && last.listed === listed && last.ticked === ticked) {
-      last.names.push(name);
+    if (last?.state === state && last.listed === listed && last.ticked === ticked)
       last.pageCount += pageCount;
-    } else {
-      stretches.push({ names: [name], firstPage, pageCount, state, listed, ticked });
-    }
+    else stretches.push({ firstPage, pageCount, state, listed, ticked });
   }
   return stretches;
 }

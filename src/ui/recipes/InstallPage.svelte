@@ -35,7 +35,7 @@
           Wire the chip as shown below. Install backs it up in this browser first, so it can be undone.
         </p>
       {/if}
-      {#if outcome}<MessageView message={outcome} />{/if}
+      {#if outcome}<MessageView of={outcome} />{/if}
       <div class="row">
         <button
           class="primary"

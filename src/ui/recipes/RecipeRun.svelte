@@ -5,7 +5,6 @@
   import ActionBar from '../parts/ActionBar.svelte';
   import MessageView from '../parts/MessageView.svelte';
   import { useApp, useSession } from '../state/context.ts';
-  import { problemMessage } from '../state/messages.svelte.ts';
   import { AVAILABLE, VIA_NAMES } from '../state/ports.ts';
   import RecipeFacts from './RecipeFacts.svelte';
   import { Run } from './run.svelte.ts';
@@ -32,7 +31,7 @@
       Close the recipe
     </button>
   </div>
-  {#if run.problem}<MessageView message={problemMessage(run.problem)} />{/if}
+  {#if run.problem}<MessageView of={run.problem} />{/if}
   {#if run.recipe}
     <RecipeFacts recipe={run.recipe} />
     <ul aria-label="Programmers">

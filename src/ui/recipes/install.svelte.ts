@@ -2,6 +2,7 @@
 import { settle } from '../state/engine.ts';
 import { type Message, problemMessage } from '../state/messages.svelte.ts';
 import type { Session } from '../state/session.ts';
+import { offerToUnprotect } from '../toolbox/unprotect.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { FlashedUnit, RecipeSummary } from '../worker/recipe-bench.ts';
 
@@ -52,12 +53,9 @@ export class Install {
       );
       this.unit = result.ok ? result.value : undefined;
       const problem: Problem | undefined = result.ok ? result.value.error : result.problem;
-      const action =
-        problem?.allowedBy === 'unprotect'
-          ? { label: 'Unprotect and go on', run: () => void this.start(true) }
-          : undefined;
+      const remedy = offerToUnprotect(() => void this.start(true));
       this.outcome = problem
-        ? { ...problemMessage(problem), action }
+        ? problemMessage(problem, remedy)
         : {
             tone: 'good',
             title: `${title} is installed and verified.`,

@@ -15,9 +15,7 @@
 
   const { chip, draft, preview } = useSession();
   const { only, keep } = $derived(draft.ticks);
-  const plan = $derived(
-    preview.result?.ok && preview.result.value.kind === 'ready' ? preview.result.value : undefined,
-  );
+  const { plan } = $derived(preview);
   /** An erase and edits already say where they go. */
   const offersOnly = $derived(draft.request?.kind === 'files' || draft.request?.kind === 'backup');
   const has = (list: readonly { name: string }[], { name }: AffectedRegion): boolean =>

@@ -48,7 +48,7 @@ export function isOptional(line: Line): boolean {
 }
 
 const SUPPLY = { power: '3V3', ground: 'GND' };
-export const PICO_PINS = {
+const PICO_PINS = {
   sck: 'GP2',
   mosi: 'GP3',
   miso: 'GP4',

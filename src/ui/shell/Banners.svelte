@@ -19,10 +19,10 @@
 </script>
 
 {#if link.problem?.code === 'unplugged'}
-  <MessageView message={problemMessage(link.problem)} />
+  <MessageView of={link.problem} />
 {:else if link.problem && !link.programmer}
   <MessageView
-    message={{ ...problemMessage(link.problem), tone: AVAILABLE.length === 0 ? 'warn' : 'danger' }}
+    of={{ ...problemMessage(link.problem), tone: AVAILABLE.length === 0 ? 'warn' : 'danger' }}
     ondismiss={AVAILABLE.length > 0 ? () => (link.problem = undefined) : undefined}
   >
     {#each AVAILABLE as via (via)}
@@ -44,7 +44,7 @@
 {:else if chip.problem?.code === 'low-voltage'}
   <LowVoltage problem={chip.problem} />
 {:else if chip.problem}
-  <MessageView message={problemMessage(chip.problem)}>
+  <MessageView of={chip.problem}>
     <button class="primary" disabled={job.busy} onclick={() => contact.start()}>
       Start the contact meter
     </button>

@@ -20,7 +20,7 @@
   <div aria-live="polite">
     {#if messages.shown}
       <div class="floating">
-        <MessageView message={messages.shown} ondismiss={() => (messages.current = undefined)} />
+        <MessageView of={messages.shown} ondismiss={() => (messages.current = undefined)} />
       </div>
     {/if}
   </div>

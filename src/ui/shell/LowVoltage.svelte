@@ -6,11 +6,7 @@
 
   const { chip, job } = useSession();
   let { problem }: { problem: Problem } = $props();
-
-  function goOn(): void {
-    chip.options = { ...chip.options, hasLevelShifter: true };
-    void chip.identify();
-  }
+  const goOn = () => chip.identifyWith({ hasLevelShifter: true });
 </script>
 
 <Callout tone="danger" title={problem.message}>

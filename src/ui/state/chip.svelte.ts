@@ -111,6 +111,11 @@ export class Chip extends SessionPart {
     }
   }
 
+  identifyWith(change: ChipOptions): Promise<void> {
+    this.options = { ...this.options, ...change };
+    return this.identify();
+  }
+
   async powerCycleSimulated(): Promise<void> {
     await this.session.engine.powerCycleDemo();
     await this.identify();

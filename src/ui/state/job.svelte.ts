@@ -76,8 +76,7 @@ export class Activity extends SessionPart {
   ): Promise<boolean> {
     this.app.messages.current = undefined;
     const result = await this.run(title, work, outlook);
-    if (!result.ok)
-      this.app.messages.current = { ...problemMessage(result.problem), action: remedy?.(result.problem) };
+    if (!result.ok) this.app.messages.current = problemMessage(result.problem, remedy);
     else if (result.value) {
       const { tone, details = [] } = result.value;
       this.app.messages.show({

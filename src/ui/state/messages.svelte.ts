@@ -19,8 +19,10 @@ export interface Message {
   holds?: () => boolean;
 }
 
-export function problemMessage({ code, message, chipState, advice }: Problem): Message {
-  return { tone: code === 'stopped' ? 'warn' : 'danger', title: message, details: [chipState, advice] };
+export function problemMessage(problem: Problem, remedy?: Remedy): Message {
+  const { code, message, chipState, advice } = problem;
+  const tone = code === 'stopped' ? 'warn' : 'danger';
+  return { tone, title: message, details: [chipState, advice], action: remedy?.(problem) };
 }
 
 export class Messages {
@@ -47,7 +49,7 @@ export class Messages {
     const result = await settle(work);
     if (result.ok) return result.value;
     this.log.addProblem(result.problem);
-    this.current = { ...problemMessage(result.problem), action: remedy?.(result.problem) };
+    this.current = problemMessage(result.problem, remedy);
     return undefined;
   }
 }

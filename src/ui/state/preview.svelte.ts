@@ -2,7 +2,7 @@
 import type { Scope } from '../../jobs/index.ts';
 import type { Mismatch } from '../../jobs/read/verify.ts';
 import type { AffectedRegion } from '../../regions/index.ts';
-import type { Planned } from '../worker/writes.ts';
+import type { Planned, PlannedWrite } from '../worker/writes.ts';
 import type { Result } from './engine.ts';
 import { problemMessage } from './messages.svelte.ts';
 import { namesOf } from './regions.svelte.ts';
@@ -38,6 +38,11 @@ export class Preview extends SessionPart {
 
   get result(): Result<Planned> | undefined {
     return this.made?.key === this.key ? this.made.result : undefined;
+  }
+
+  /** Absent while there is a question or a refusal. */
+  get plan(): PlannedWrite | undefined {
+    return this.result?.ok && this.result.value.kind === 'ready' ? this.result.value : undefined;
   }
 
   /** Those of the last plan for this draft. They stay while a tick is being planned, or is refused. */
@@ -96,8 +101,6 @@ export class Preview extends SessionPart {
     else return void (messages.current = { ...problemMessage(result.problem), holds });
 
     // If the chip has changed since the preview, its map would contradict the verdict.
-    const plan = this.result?.ok ? this.result.value : undefined;
-    if (plan?.kind === 'ready' && plan.preview.changedPages !== (this.mismatch?.pagesWrong ?? 0))
-      await this.make();
+    if (this.plan && this.plan.preview.changedPages !== (this.mismatch?.pagesWrong ?? 0)) await this.make();
   }
 }

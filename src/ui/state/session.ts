@@ -15,7 +15,6 @@ import { PageSizeSwitch } from './page-size.svelte.ts';
 import { Preview } from './preview.svelte.ts';
 import { Ranges } from './ranges.svelte.ts';
 import { Regions } from './regions.svelte.ts';
-import { Trace } from './trace.svelte.ts';
 import { Usage } from './usage.svelte.ts';
 import { Writing } from './writing.svelte.ts';
 
@@ -45,7 +44,6 @@ export class Session {
   readonly writing = new Writing(this);
   readonly inspector = new Inspector(this);
   readonly pageSizeSwitch = new PageSizeSwitch(this);
-  readonly trace = new Trace(this);
 
   /** A recipe has its programmer, also between two jobs. */
   isInRun = false;

@@ -46,16 +46,14 @@
 
   function apply(event: SubmitEvent): void {
     event.preventDefault();
-    chip.options = {
-      hasLevelShifter: chip.options.hasLevelShifter,
+    void chip.identifyWith({
       part: part === described?.name ? described : part || undefined,
       sizeBytes: size.value,
       clockHz: clockHz || undefined,
       bus,
       wp,
       reset,
-    };
-    void chip.identify();
+    });
   }
 </script>
 

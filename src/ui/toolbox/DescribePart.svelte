@@ -56,9 +56,7 @@
   function use(event: SubmitEvent): void {
     event.preventDefault();
     const part = checked(fromForm);
-    if (!part) return;
-    chip.options = { ...chip.options, part };
-    void chip.identify();
+    if (part) void chip.identifyWith({ part });
   }
 
   async function open([file]: File[]): Promise<void> {

@@ -13,11 +13,7 @@
   let search = $state('');
   const found = latest(() => (open ? engine.findParts(search) : undefined));
   const parts = $derived(found.value ?? []);
-
-  function use(part: string): void {
-    chip.options = { ...chip.options, part };
-    void chip.identify();
-  }
+  const use = (part: string) => chip.identifyWith({ part });
 </script>
 
 <Section title="Known parts" hint="Search by name or id" bind:open>

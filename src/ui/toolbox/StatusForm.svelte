@@ -1,8 +1,8 @@
 <!-- Sets named fields of the status registers. All other bits are kept. -->
 <script lang="ts">
   import type { StatusField } from '../../chips/protection.ts';
-  import type { PermanentRequest, StatusChanges } from '../../jobs/index.ts';
-  import PermanentDialog from '../parts/PermanentDialog.svelte';
+  import type { StatusChanges } from '../../jobs/index.ts';
+  import PermanentDialog, { type Question } from '../parts/PermanentDialog.svelte';
   import SelectField from '../parts/SelectField.svelte';
   import { useSession } from '../state/context.ts';
 
@@ -27,25 +27,22 @@
         .map(({ name }) => [name, values[name]]),
     ),
   );
-  let asking = $state.raw<{ request: PermanentRequest; changes: StatusChanges }>();
+  let asking = $state.raw<Question>();
 
   const optionsOf = (bits: number): [number, string][] =>
     Array.from({ length: 2 ** bits }, (_, value) => [value, value.toString(2).padStart(bits, '0')]);
 
-  async function send(wanted: StatusChanges, typedName?: string): Promise<void> {
-    await chip.change(
-      'Setting status fields',
-      () => engine.setStatus(wanted, { confirm: typedName }),
-      'Status fields set and read back.',
-    );
-  }
-
   async function apply(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const wanted = changes;
+    async function send(confirm?: string): Promise<void> {
+      const work = () => engine.setStatus(wanted, { confirm });
+      await chip.change('Setting status fields', work, 'Status fields set and read back.');
+    }
     const request = await engine.permanentPartOf(wanted);
-    if (request) asking = { request, changes: wanted };
-    else await send(wanted);
+    if (request)
+      asking = { title: 'Set one-time status bits', request, onconfirm: (name) => void send(name) };
+    else await send();
   }
 </script>
 
@@ -65,12 +62,4 @@
   </div>
   <div><button disabled={!chip.ready || Object.keys(changes).length === 0}>Set the fields</button></div>
 </form>
-{#if asking}
-  {@const asked = asking}
-  <PermanentDialog
-    title="Set one-time status bits"
-    request={asked.request}
-    onconfirm={(name) => send(asked.changes, name)}
-    onclose={() => (asking = undefined)}
-  />
-{/if}
+{#if asking}<PermanentDialog {...asking} onclose={() => (asking = undefined)} />{/if}
