@@ -17,7 +17,7 @@
 
 <li class="stack" class:open aria-label={info.name}>
   <div class="row">
-    <div class="words">
+    <div class="grow">
       <p>
         <strong class="user-text">{info.name}</strong>
         {#if info.simulated}<span class="badge simulated">Simulated</span>{/if}
@@ -54,7 +54,6 @@
 
 <style>
   li {
-    max-width: none;
     padding-block: 0.75rem;
     border-top: 1px solid var(--line);
   }
@@ -63,10 +62,6 @@
     content-visibility: auto;
     contain-intrinsic-block-size: auto 3rem;
     overflow-clip-margin: 4px;
-  }
-  .words {
-    flex: 1 1 18rem;
-    min-width: 0;
   }
   .badge {
     margin-left: 0.25rem;

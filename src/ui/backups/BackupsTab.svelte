@@ -48,7 +48,7 @@
         bind:value={backups.query}
       />
       <FileButton label="Import" multiple onfiles={(files) => backups.importFiles(files)} />
-      <p class="muted small" class:visually-hidden={matches === backups.all.length} role="status">
+      <p class="muted small wide" class:visually-hidden={matches === backups.all.length} role="status">
         {#if matches === 0}No backup matches that.
         {:else if matches < backups.all.length}{matches} of {backups.all.length} shown.{/if}
       </p>
@@ -67,6 +67,5 @@
   }
   .row p {
     flex-basis: 100%;
-    max-width: none;
   }
 </style>

@@ -21,7 +21,7 @@
       </span>{/if}
     {#if isConnected}<span class="badge">Connected</span>{/if}
   </h2>
-  <ul aria-label="Backups of {title}">
+  <ul class="plain" aria-label="Backups of {title}">
     {#each group.backups as info (info.id)}<BackupRow {info} />{/each}
   </ul>
 </div>
@@ -38,10 +38,6 @@
   .badge {
     background: var(--accent-soft);
     color: var(--accent);
-  }
-  ul {
-    padding: 0;
-    list-style: none;
   }
   .group:last-child {
     margin-bottom: -0.75rem;

@@ -21,11 +21,11 @@
       {/if}
     </div>
     <p class="muted small">Each is kept for {DELETED_KEPT_DAYS} days, and takes its space until then.</p>
-    <ul aria-labelledby={id}>
+    <ul class="plain" aria-labelledby={id}>
       {#each backups.deleted as deleted (deleted.info.id)}
         {@const { info, deletedAt, isInMemory } = deleted}
         <li class="row">
-          <div class="words">
+          <div class="grow">
             <p class="user-text">{info.name}</p>
             <p class="muted small">
               {dateAndTime(info.createdAt)} · {roughSize(backupBytes(info))} · deleted {dateAndTime(
@@ -60,16 +60,9 @@
 <style>
   ul {
     margin-bottom: -0.5rem;
-    padding: 0;
-    list-style: none;
   }
   li {
-    max-width: none;
     padding-block: 0.5rem;
     border-top: 1px solid var(--line);
-  }
-  .words {
-    flex: 1 1 18rem;
-    min-width: 0;
   }
 </style>

@@ -28,14 +28,14 @@
 
 {#if storage}
   <section class="muted small" aria-label="Storage">
-    <p>
+    <p class="wide">
       {count(backups.all.length, 'backup')}.
       {#if storage.usedBytes !== undefined && storage.quotaBytes !== undefined}
         {roughSize(storage.usedBytes)} used of {roughSize(storage.quotaBytes)}, undo snapshots included.
       {/if}
       <button class="link" disabled={job.busy} onclick={() => (clearing = true)}>Clear undo snapshots</button>
     </p>
-    <p>
+    <p class="wide">
       {storage.persistent
         ? 'Storage is persistent, but a browser can still evict it when site data is cleared.'
         : 'The browser can evict this storage.'}
@@ -60,8 +60,5 @@
 <style>
   section {
     padding-inline: 0.25rem;
-  }
-  p {
-    max-width: none;
   }
 </style>

@@ -28,7 +28,7 @@
         2,
       )}h, found {hexDigits(found, 2)}h.
     </p>
-    <ul class="row" aria-label="Pages that differ">
+    <ul class="row plain" aria-label="Pages that differ">
       {#each runs.slice(0, LISTED_RANGES) as [first, end] (first)}
         <li class="mono">
           <button
@@ -49,7 +49,5 @@
 <style>
   ul {
     row-gap: 0;
-    padding: 0;
-    list-style: none;
   }
 </style>

@@ -71,7 +71,7 @@
 </script>
 
 <figure aria-label="Map of the chip’s {count(marks.length, 'page')}">
-  <div class="plot">
+  <div class="well plot">
     <div class="axis mono muted" aria-hidden="true">
       {#each labelledRows as row (row)}
         <span style:top="{((row + 0.5) / rows) * 100}%">
@@ -123,9 +123,6 @@
     display: grid;
     grid-template-columns: 3.875rem minmax(0, 1fr);
     padding: 0.75rem;
-    border: 1px solid var(--line);
-    border-radius: var(--radius-small);
-    background: var(--sunken);
   }
   .axis {
     position: relative;

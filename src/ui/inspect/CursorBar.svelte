@@ -37,7 +37,7 @@
 </script>
 
 <div class="row small">
-  <div class="where">
+  <div class="grow">
     <p role="status">
       <strong class="mono">{address(cursor)}</strong> · page {Math.floor(cursor / pageSize)}, byte {cursor %
         pageSize}
@@ -81,9 +81,6 @@
 </div>
 
 <style>
-  .where {
-    flex: 1 1 18rem;
-  }
   .pair,
   label {
     display: flex;

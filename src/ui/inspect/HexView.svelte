@@ -206,7 +206,7 @@
 <svelte:document onpaste={pasted} onmousemove={dragged} onmouseup={() => (drag = undefined)} />
 
 <div
-  class="hex-rows mono"
+  class="well hex-rows mono"
   class:narrow={fit.isNarrow}
   data-typing={editor.column}
   style:--row="{ROW_PX}px"
@@ -258,9 +258,6 @@
     flex: 1;
     grid-template: auto minmax(0, 1fr) / minmax(0, 1fr);
     min-height: 10rem;
-    border: 1px solid var(--line);
-    border-radius: var(--radius-small);
-    background: var(--sunken);
     cursor: default;
     user-select: none;
   }

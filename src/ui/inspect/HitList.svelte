@@ -50,7 +50,7 @@
   {:else}{count(total, noun)}{/if}
 </p>
 {#if hits.length > 0}
-  <ul aria-label={label} bind:this={list}>
+  <ul class="plain" aria-label={label} bind:this={list}>
     {#each hits as hit (hit.index)}
       <li>
         <button
@@ -87,10 +87,8 @@
     flex: 0 1 auto;
     min-height: 2rem;
     max-height: var(--list-height, none);
-    padding: 0;
     overflow: hidden auto;
     scrollbar-width: thin;
-    list-style: none;
   }
   li button {
     display: flex;

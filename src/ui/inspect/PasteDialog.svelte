@@ -57,7 +57,7 @@
       bind:value={text}
       oninput={() => (file = undefined)}></textarea>
   </div>
-  <div class="row">
+  <div class="row bottom">
     <SelectField label="Written as" options={NOTATIONS} bind:value={notation} />
     <FileButton label="Take a file's bytes" onfiles={choose} />
   </div>
@@ -67,9 +67,3 @@
         : ''}.{/if}
   </p>
 </Dialog>
-
-<style>
-  .row {
-    align-items: end;
-  }
-</style>

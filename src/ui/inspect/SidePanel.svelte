@@ -30,7 +30,7 @@
   const panel = $derived(editor.panels[mode]);
 </script>
 
-<div class="switch" role="group" aria-label="Side panel">
+<div class="tabs" role="group" aria-label="Side panel">
   {#each panels as each (each)}
     <button aria-pressed={each === panel} onclick={() => (editor.panels[mode] = each)}>{NAMES[each]}</button>
   {/each}
@@ -58,22 +58,9 @@
 {/if}
 
 <style>
-  .switch {
-    display: flex;
-    border-bottom: 1px solid var(--line);
-  }
   button {
     min-height: 1.875rem;
-    margin-bottom: -1px;
     padding: 0 0.5rem;
-    border: 0;
-    border-bottom: 2px solid transparent;
-    border-radius: var(--radius-small) var(--radius-small) 0 0;
-    color: var(--muted);
-  }
-  [aria-pressed='true'] {
-    border-color: var(--accent);
-    color: var(--text);
   }
   .options {
     display: grid;

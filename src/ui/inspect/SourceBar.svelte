@@ -11,7 +11,7 @@
   const { shown, pageSize } = $derived(inspector);
 </script>
 
-<div class="row">
+<div class="row bottom">
   <SourceSelect side="shown" label="Show" />
   {#if shown}<SourceSelect side="compared" label="Compare with" />{/if}
   <FileButton label="Open a file" multiple onfiles={(files) => inspector.openFiles(files)} />
@@ -30,7 +30,6 @@
 <style>
   div {
     align-self: start;
-    align-items: end;
     gap: 0.5rem;
   }
 </style>

@@ -25,7 +25,7 @@
     </button>
   </div>
   <!-- svelte-ignore a11y_no_noninteractive_tabindex (it scrolls, so the keyboard must reach it) -->
-  <div class="lines mono" role="log" aria-labelledby="log-title" tabindex="0">
+  <div class="well lines mono" role="log" aria-labelledby="log-title" tabindex="0">
     <div>
       {#each lines as { id, time, level, text } (id)}
         <p class={level}>
@@ -48,9 +48,6 @@
     max-height: 26rem;
     padding: 0.625rem 0.75rem;
     overflow: auto;
-    border: 1px solid var(--line);
-    border-radius: var(--radius-small);
-    background: var(--sunken);
   }
   p {
     display: flex;

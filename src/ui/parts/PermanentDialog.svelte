@@ -33,13 +33,6 @@
 
 <Dialog {title} action="Do it permanently" danger {ready} onsubmit={() => onconfirm(typedName)} {onclose}>
   <Callout tone="danger" isError={false} title="This can never be undone."><p>{consequence}</p></Callout>
-  {#if request.kind === 'security-register'}<p class="mono bytes">{hexBytes(request.data)}</p>{/if}
+  {#if request.kind === 'security-register'}<p class="mono byte-lines">{hexBytes(request.data)}</p>{/if}
   <TextField label="Type {part} to confirm" mono bind:value={typedName} />
 </Dialog>
-
-<style>
-  /* Sixteen bytes a line. */
-  .bytes {
-    max-width: 48ch;
-  }
-</style>

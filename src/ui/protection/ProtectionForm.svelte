@@ -59,7 +59,7 @@
     </Callout>
   {/if}
   {#if info.can.protect}
-    <div class="controls row spread">
+    <div class="controls row spread bottom">
       {#if scheme === 'ranges'}
         <SelectField
           label="Protected range"
@@ -117,7 +117,6 @@
     position: sticky;
     top: 0;
     z-index: 1;
-    align-items: end;
     margin-block: -0.5rem;
     padding-block: 0.5rem;
     background: var(--surface);

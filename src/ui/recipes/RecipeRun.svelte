@@ -34,7 +34,7 @@
   {#if run.problem}<MessageView of={run.problem} />{/if}
   {#if run.recipe}
     <RecipeFacts recipe={run.recipe} />
-    <ul aria-label="Programmers">
+    <ul class="plain" aria-label="Programmers">
       {#each run.tiles as tile, index (tile)}
         <UnitTile {tile} onremove={index > 0 && !run.isRunning ? () => run.remove(tile) : undefined} />
       {/each}
@@ -79,7 +79,5 @@
     display: grid;
     grid-template-columns: repeat(auto-fill, minmax(min(17rem, 100%), 1fr));
     gap: 0.75rem;
-    margin: 0;
-    padding: 0;
   }
 </style>

@@ -41,8 +41,6 @@
 
 <style>
   li {
-    align-content: start;
-    max-width: none;
     min-height: 9rem;
     border-width: 3px;
   }

@@ -18,7 +18,7 @@
   let unfolded = $state<Record<number, boolean>>({});
 </script>
 
-<ul aria-label="Regions">
+<ul class="plain" aria-label="Regions">
   {#each regions.slice(0, shown) as region, index (index)}
     {@const { name, offset, length, description, boardData, mac, problem } = region}
     {@const details = Object.entries(region.details ?? {})}
@@ -64,12 +64,9 @@
 
 <style>
   ul {
-    padding: 0;
-    list-style: none;
     font-size: 0.875rem;
   }
   li {
-    max-width: none;
     padding: 0.3125rem 0 0.3125rem calc(var(--depth) * 0.875rem);
     border-top: 1px solid var(--line);
   }

@@ -44,10 +44,7 @@
 
 <style>
   svg {
-    display: block;
-    width: 100%;
     max-width: 23rem;
-    margin-top: 0.375rem;
   }
   .leg {
     fill: var(--line-strong);

@@ -36,10 +36,7 @@
 
 <style>
   svg {
-    display: block;
-    width: 100%;
     max-width: 24.5rem;
-    margin-top: 0.375rem;
   }
   .board {
     fill: #1d6144;

@@ -56,6 +56,9 @@
   }
   .diagrams :global {
     svg {
+      display: block;
+      width: 100%;
+      margin-top: 0.375rem;
       font: 11.5px var(--mono);
     }
     text {

@@ -8,14 +8,8 @@
 
 <div class="stack tight">
   <progress aria-label="Progress" value={job.standing.share}></progress>
-  <p class="row spread small muted">
+  <p class="row spread small muted wide">
     <span>{job.progress ? PHASE_NAMES[job.progress.phase] : 'Starting'}</span>
     <span>{job.timeLeft}</span>
   </p>
 </div>
-
-<style>
-  p {
-    max-width: none;
-  }
-</style>

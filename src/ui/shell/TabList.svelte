@@ -43,26 +43,13 @@
 </div>
 
 <style>
-  .tabs {
-    display: flex;
-    border-bottom: 1px solid var(--line);
-  }
   button {
     min-height: 2.5rem;
-    margin-bottom: -1px;
-    border: 0;
-    border-bottom: 2px solid transparent;
-    border-radius: var(--radius-small) var(--radius-small) 0 0;
     background: none;
-    color: var(--muted);
     font-size: 0.9375rem;
     white-space: nowrap;
   }
   button:hover {
-    color: var(--text);
-  }
-  [aria-selected='true'] {
-    border-color: var(--accent);
     color: var(--text);
   }
   #tab-tools {

@@ -27,7 +27,7 @@
   <p class="muted small" role="status">
     {count(parts.length, 'part')}{parts.length > SHOWN ? `, of which the first ${SHOWN} are shown` : ''}.
   </p>
-  <ul aria-label="Parts">
+  <ul class="plain" aria-label="Parts">
     {#each parts.slice(0, SHOWN) as { part, ids, size, notes } (part)}
       <li class="divided">
         <div>
@@ -47,8 +47,6 @@
   ul {
     display: grid;
     gap: 0.5rem;
-    margin: 0;
-    padding: 0;
   }
 
   li {
@@ -56,7 +54,6 @@
     align-items: start;
     justify-content: space-between;
     gap: 1rem;
-    max-width: none;
     padding-top: 0.5rem;
     overflow-wrap: anywhere;
   }

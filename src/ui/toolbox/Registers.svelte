@@ -21,7 +21,7 @@
     <div class="register divided" role="group" aria-label="{name} register">
       <div>
         <h3>{name}</h3>
-        <p class="mono muted">{hexBytes(bytes)}</p>
+        <p class="mono muted byte-lines">{hexBytes(bytes)}</p>
       </div>
       <table aria-label="Fields of the {name} register">
         <tbody>
@@ -48,10 +48,6 @@
   }
   h3::first-letter {
     text-transform: uppercase;
-  }
-  /* Sixteen bytes a line. */
-  p.mono {
-    max-width: 48ch;
   }
   tr:first-child > * {
     padding-top: 0;

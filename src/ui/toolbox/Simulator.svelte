@@ -11,15 +11,9 @@
   <p class="muted">
     A model of the chip runs in this page, at a real one’s pace. Its contents are gone when you disconnect.
   </p>
-  <div class="row">
+  <div class="row bottom">
     <PartSelect label="Simulated part" bind:value={part} />
     <button disabled={job.busy || part === ''} onclick={() => link.simulate(part)}>Swap the chip</button>
     <button disabled={job.busy} onclick={() => chip.powerCycleSimulated()}>Cycle its power</button>
   </div>
 </Section>
-
-<style>
-  .row {
-    align-items: end;
-  }
-</style>
