@@ -72,6 +72,15 @@ test.each(['', '--dry-run', '--snapshot changed'])(
   },
 );
 
+test('--fill-chip does not make a short file pass for a whole chip', async () => {
+  const { json, holds } = await board(MINE, THEIRS.subarray(BIOS_AT, BIOS_AT + 100));
+  const line = 'write ~/new.bin --region bios --fill-chip 0xFF';
+  expect(await json(line)).toMatchObject({ exit: 1, error: { code: 'region-size' } });
+  holds(MINE);
+  expect(await json(`${line} --offset ${BIOS_AT}`)).toMatchObject({ exit: 0 });
+  holds(laid(MINE, [BIOS_AT, blank(PC_BYTES - BIOS_AT)], [BIOS_AT, THEIRS.subarray(BIOS_AT, BIOS_AT + 100)]));
+});
+
 test('a region is read, erased and written back at its own size', async () => {
   const { json, load, holds } = await board();
   await json('read ~/me.bin --region me');

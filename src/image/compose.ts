@@ -228,6 +228,16 @@ function merge(images: Image[], sources: readonly Source[]): Image {
   });
 }
 
+/** Once filled, a region's own data would pass for a whole chip, and the region would be cut from the wrong bytes. */
+function checkPlaceIsKnown(image: Image, sources: readonly Source[], target: Target): void {
+  const mayBeRegionData = sources.every(({ inRegion, offset }) => inRegion && offset === undefined);
+  if (!mayBeRegionData || imageStart(image) > 0 || imageEnd(image) >= chipBytes(target)) return;
+  refuse(
+    'region-size',
+    'The image is shorter than the chip, and may start at the region or at the chip. To fill the rest, give its offset on the chip, even if that is 0x0.',
+  );
+}
+
 function filled(image: Image, { byte, over }: Fill, target: Target | undefined): Image {
   let [start, end] = [imageStart(image), imageEnd(image)];
   if (over === 'chip') {
@@ -254,6 +264,7 @@ export function composeImage(sources: readonly Source[], target?: Target, fill?:
     warnings.push(...placed.warnings.map((warning) => ({ ...warning, source: index })));
   }
   const merged = merge(images, sources);
+  if (fill?.over === 'chip' && target) checkPlaceIsKnown(merged, sources, target);
   const whole = fill ? filled(merged, fill, target) : merged;
   const gaps = smallGaps(
     whole,
