@@ -33,7 +33,7 @@ function placeFiles(
 ): Omit<Fitted, 'places'> {
   const placed = sources.map(({ offset, base, ...source }) => ({
     ...source,
-    offset: toBytes(offset, pageSize),
+    offset: offset && toBytes(offset, pageSize),
     base: base && toBytes(base, pageSize),
   }));
   const composed = composeImage(placed, target);
@@ -44,7 +44,9 @@ function placeFiles(
   }
   const { source, question } = composed;
   const answers = question.choices
-    .filter(({ answer }) => Object.keys(answer).every((key) => ['pick', 'base', 'layout'].includes(key)))
+    .filter(({ answer }) =>
+      Object.keys(answer).every((key) => ['pick', 'base', 'layout', 'offset'].includes(key)),
+    )
     .map(({ label, answer }) => `${JSON.stringify(answer).slice(1, -1)} (${label})`);
   const advice = answers.length > 0 ? `In the recipe, give the file ${answers.join(' or ')}.` : '';
   throw unanswered(nameOf(source), question, advice);
@@ -79,7 +81,7 @@ export function checkWithoutChip(loaded: LoadedRecipe): void {
   const { parts, sources, fields, recipe } = loaded;
   if (!parts) {
     const countsPages =
-      [...sources, ...fields].some(({ offset }) => offset.unit === 'pages') ||
+      [...sources, ...fields].some(({ offset }) => offset?.unit === 'pages') ||
       recipe.keep?.some((text) => /(?:^|\W)p(?:age)?\W*\d|\dp/i.test(text));
     if (countsPages && !recipe.pageSize) return;
     if (!sources.some(({ layout, base }) => layout ?? base)) placeFiles(loaded, undefined, recipe.pageSize);

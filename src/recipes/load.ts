@@ -30,7 +30,7 @@ function partNamed(name: string): Part {
   throw badRecipe(`The recipe names the part ${quoted(name)}, which Pageflip does not know.`, near);
 }
 
-function amountOf(value: number | string = 0): Amount {
+function amountOf(value: number | string): Amount {
   if (leadingZeroReadings(String(value)))
     throw badRecipe(
       `In the recipe, ${quoted(String(value))} may be hex or decimal.`,
@@ -89,9 +89,12 @@ export async function loadRecipe(
     fields: [],
   };
   for (const entry of recipe.files) {
-    const { offset, base, pick, layout, reverseBits } = entry;
-    const amounts = { offset: amountOf(offset), base: base === undefined ? base : amountOf(base) };
-    loaded.sources.push({ file: await openFile(entry), ...amounts, pick, layout, reverseBits });
+    const { pick, layout, reverseBits } = entry;
+    // No offset is not offset 0: a file that needs one must be asked about.
+    const [offset, base] = [entry.offset, entry.base].map((value) =>
+      value === undefined ? value : amountOf(value),
+    );
+    loaded.sources.push({ file: await openFile(entry), offset, base, pick, layout, reverseBits });
   }
   for (const [index, serial] of (recipe.serials ?? []).entries()) {
     const field = await openField(serial, `serials[${index}]`);

@@ -13,7 +13,7 @@ export interface LoadedRecipe {
   /** Images and lists, by their plain paths. */
   files: Map<string, { bytes: Uint8Array; sha256: string }>;
   /** Page numbers become bytes only once the chip is known. */
-  sources: (Omit<Source, 'offset' | 'base'> & { offset: Amount; base?: Amount })[];
+  sources: (Omit<Source, 'offset' | 'base'> & { offset?: Amount; base?: Amount })[];
   fields: SerialField[];
 }
 

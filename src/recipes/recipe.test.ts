@@ -5,6 +5,7 @@ import { bundleRecipe, isRecipeFile, openRecipe } from './bundle.ts';
 import { RECIPE_SCHEMA } from './format.ts';
 import { parseRecipe } from './parse.ts';
 import { encode, recipeOf } from './testing/recipes.ts';
+import { aptioCapsule } from '../image/testing/vendor-files.ts';
 
 const nothingBeside = () => Promise.reject(new Error('not asked for'));
 const serial = (more: object) => ({
@@ -102,4 +103,14 @@ test('the frozen recipe of format 1 opens', async () => {
 test('the published schema is the one that recipes are checked by', () => {
   const published = readFileSync(new URL('../../static/recipe.schema.json', import.meta.url), 'utf8');
   expect(JSON.parse(published)).toEqual(RECIPE_SCHEMA);
+});
+
+test('a BIOS body that is not a whole chip needs an offset, as on the command line', async () => {
+  const files = { 'update.cap': aptioCapsule(new Uint8Array(4096).fill(1)) };
+  const recipe = (more: object) =>
+    recipeOf({ parts: ['W25Q80DV'], files: [{ path: 'update.cap', ...more }] }, files);
+  await expect(recipe({})).rejects.toThrow(
+    /not a whole chip.*give the file "offset":1044480 .* or "offset":0/,
+  );
+  await expect(recipe({ offset: 0 })).resolves.toBeDefined();
 });
