@@ -51,6 +51,7 @@ async function findMismatch(job: Job, image: Image): Promise<Mismatch | undefine
   const { geometry } = job.driver;
   const target = new Target(geometry, image);
   const pages = target.pages();
+  const startedAt = job.contactLosses;
   const copies = new PageCopies(geometry);
   const found = new PageDigests(geometry, newDigestKey());
   await scanPages(job, pages, { digests: [found] }, 'checking');
@@ -76,7 +77,8 @@ async function findMismatch(job: Job, image: Image): Promise<Mismatch | undefine
     if (mismatch) return mismatch;
     if (index === 0) await job.examineBus();
   }
-  return undefined;
+  // The pages checked before contact was lost may be a twin's. Each loss spends a retry, so this ends.
+  return job.mayBeAnotherChipSince(startedAt) ? findMismatch(job, image) : undefined;
 }
 
 /** Rejects with the fault `mismatch` unless the chip holds the image. */
