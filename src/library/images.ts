@@ -40,6 +40,13 @@ async function sourceOf({ name, data, readBeside, ...settings }: ImageFile): Pro
   return { ...placement, file: await openImageFile(name, checkBytes(data).slice(), { format, readBeside }) };
 }
 
+/** `write` takes its offset among the options, so it is an easy slip to give a file's there too. */
+function refuseFileSettings(options: object): void {
+  const [stray] =
+    Object.entries(options).find(([key, value]) => Object.hasOwn(SETTINGS, key) && value !== undefined) ?? [];
+  if (stray) throw badRequest(`"${stray}" is a setting of a file. Put it beside the file's name and data.`);
+}
+
 function publicChoices(choices: Choice[]): FileChoice[] {
   return choices.map(({ label, answer }) => {
     // The offset that comes with it says the same, and is a setting that a file can take.
@@ -51,9 +58,11 @@ function publicChoices(choices: Choice[]): FileChoice[] {
 
 export async function composeFiles(
   files: ImageFile | readonly ImageFile[],
-  { chip, fill, fillChip }: ImageOptions,
+  options: ImageOptions,
   atHand?: { inRegion: boolean; targetFor(files: Source['file'][]): Promise<Target> },
 ): Promise<ReadyImage> {
+  refuseFileSettings(options);
+  const { chip, fill, fillChip } = options;
   const list = [files].flat();
   if (list.length === 0 || list.some((file) => typeof file !== 'object' || !file))
     throw badRequest('Give a file, or an array of files.');

@@ -137,6 +137,12 @@ test('files are read and written as on the command line, and a question comes wi
   const { files } = await chip.writeFiles({ ...file, ...question.choices[0].settings });
   expect(files).toMatchObject([{ format: 'dfu', first: 16, last: 19 }]);
   expect(await chip.read({ offset: 16, length: 4 })).toEqual(data);
+  // Where `write` takes it. Ignored, it would leave the image at 0.
+  const raw = { name: 'app.bin', data };
+  await expect(chip.writeFiles(raw, { offset: 16 } as never)).rejects.toMatchObject({ code: 'bad-request' });
+  await expect(forBrowsers.readImage(raw, { skip: 1 } as never)).rejects.toMatchObject({
+    code: 'bad-request',
+  });
   await expect(forBrowsers.readImage({ ...file, ofset: 1 } as never)).rejects.toMatchObject({
     code: 'bad-request',
   });

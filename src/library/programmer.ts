@@ -71,12 +71,11 @@ async function writeFiles(
   files: ImageFile | readonly ImageFile[],
   options: WriteFilesOptions = {},
 ): Promise<Image> {
-  const { fill, fillChip, regions } = options;
   const ready = await composeFiles(
     files,
-    { chip: chip.info, fill, fillChip },
+    { ...options, chip: chip.info },
     {
-      inRegion: !!regions,
+      inRegion: !!options.regions,
       targetFor: (opened) => targetOf(chip, opened, jobOptions(options)),
     },
   );
