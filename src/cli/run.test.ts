@@ -84,3 +84,11 @@ test('the format of the first release opens whole', async () => {
   const { exit, units } = await json(`run ${file} --port sim:AT45DB321D`);
   expect([exit, units[0].recipe, units[0].serials]).toEqual([0, 'Logger 2.1', ['1000', '02:00:00:00:00:01']]);
 });
+
+test('--trace is refused, since a run would record none', async () => {
+  const { flash } = await bench(1);
+  expect(await flash(undefined, '--trace ~/trace.jsonl')).toMatchObject({
+    exit: 2,
+    error: { code: 'usage' },
+  });
+});

@@ -52,6 +52,8 @@ async function theOnlyBridge(): Promise<NamedPort> {
 
 async function runRecipe(terminal: Terminal, file: string, options: RunOptions): Promise<void> {
   const { env, signal } = terminal.host;
+  if (options.trace !== undefined || options.traceContents)
+    throw usageError('run records no trace. Use --trace with write, on one programmer.');
   const recipe = await openRecipeFile(file);
   const named = options.port ?? [await theOnlyBridge()];
   const [ports, names] = [named.map(({ port }) => port), await namePorts(named)];
