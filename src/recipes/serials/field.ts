@@ -91,9 +91,13 @@ export function makeField(
   return field;
 }
 
-/** Two counters of MAC addresses that reach the same address. Equal ones are one address, stored twice. */
+const commonDivisor = (a: bigint, b: bigint): bigint => (b === 0n ? a : commonDivisor(b, a % b));
+
+/** Two counters of MAC addresses that can reach the same address. Equal ones are one address, stored twice. */
 export function wouldCollide(a: SerialField, b: SerialField): boolean {
   if (!a.isMacAddress || !b.isMacAddress || 'list' in a.numbers || 'list' in b.numbers) return false;
   if (a.numbers.start === b.numbers.start) return a.numbers.step !== b.numbers.step;
-  return indexOf(a, b.numbers.start) !== undefined || indexOf(b, a.numbers.start) !== undefined;
+  const [low, high] = a.numbers.start < b.numbers.start ? [a.numbers, b.numbers] : [b.numbers, a.numbers];
+  const rangesOverlap = (low.last ?? high.start) >= high.start;
+  return rangesOverlap && (high.start - low.start) % commonDivisor(low.step, high.step) === 0n;
 }

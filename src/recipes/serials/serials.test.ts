@@ -4,6 +4,7 @@ import type { RecipeSerial, SerialFormat } from '../format.ts';
 import { encode, recipeOf } from '../testing/recipes.ts';
 import { Series } from './claim.ts';
 import { decodeNumber, encodeNumber } from './encoding.ts';
+import { makeField, wouldCollide } from './field.ts';
 import { parseSerialList } from './list.ts';
 
 test.each<[SerialFormat, bigint, number[]]>([
@@ -25,6 +26,27 @@ test.each<[SerialFormat, bigint]>([
   ['ascii-hex', 255n],
 ])('two bytes of %s end at %i', (format, last) => {
   expect([last, last + 1n].map((value) => encodeNumber(value, format, 2)?.length)).toEqual([2, undefined]);
+});
+
+test.each<[boolean, ...[start: number, step: number, last?: number][]]>([
+  [false, [0, 1], [0, 1]],
+  [true, [0, 1], [0, 2]],
+  [true, [0, 1], [1, 1]],
+  [false, [0, 2], [1, 2]],
+  [true, [0, 2], [1, 3]],
+  [false, [1, 6], [0, 4]],
+  [false, [0, 1, 7], [8, 1]],
+  [true, [8, 1], [0, 1, 8]],
+])('it is %s that MAC counters %j and %j meet', (meet, ...counters) => {
+  const mac = (low: number) => `02:00:00:00:00:0${low}`;
+  const [a, b] = counters.map(([start, step, last]) =>
+    makeField(
+      { offset: 0, length: 6, format: 'big-endian', start: mac(start), step, last: last && mac(last) },
+      { count: 0, unit: 'bytes' },
+      'serials',
+    ),
+  );
+  expect(wouldCollide(a, b)).toBe(meet);
 });
 
 describe('a CSV list', () => {
