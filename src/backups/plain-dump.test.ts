@@ -24,6 +24,16 @@ test('a long name, a date to come and the mark of a simulated chip are all taken
   });
 });
 
+test.each(['flash.dat', 'flash'])('a chip-sized %s is kept whole, whatever it starts like', (name) => {
+  const hex = ':02000000556643\n:00000001FF\n';
+  for (const text of [hex.padEnd(4096, '\n'), hex.replace('43', '44').padEnd(4096, '\n')])
+    expect(new TextDecoder().decode(backupOfFile(...open(name, text), 0).data)).toBe(text);
+});
+
+test('a file that cannot be decoded is refused by its name, and never becomes an empty backup', () => {
+  expect(() => backupOfFile(...open('a.txt', '55 66 77\n'), 0)).toThrow(/^a\.txt/);
+});
+
 test('a HEX file is a dump only if it leaves nothing out', () => {
   expect([...backupOfFile(...open('a.hex', ':02000000556643\n:00000001FF\n'), 0).data]).toEqual([0x55, 0x66]);
   expect(() => backupOfFile(...open('a.hex', ':01001000559A\n:00000001FF\n'), 0)).toThrow(

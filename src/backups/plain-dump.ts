@@ -3,12 +3,16 @@ import { formatOfName } from '../image/names.ts';
 import { parseFile } from '../image/parse.ts';
 import { flatten, imageBytes, imageEnd } from '../image/image.ts';
 import type { ImageFile } from '../image/file.ts';
+import { ImageError } from '../image/error.ts';
 import { createBackup } from './create.ts';
 import { StorageError } from '../storage/errors.ts';
 import { MAX_NAME_LENGTH, UNKNOWN_PART, type Backup } from './record.ts';
 
-function dumpIn({ candidates }: ImageFile): Uint8Array {
-  const [{ image }] = candidates;
+function dumpIn({ name, candidates }: ImageFile): Uint8Array {
+  // A file that may be a raw dump is kept as one: decoding it would drop bytes, and nobody can be asked here.
+  if (candidates[0].asDump) return candidates[0].asDump.image[0].data;
+  const [{ image, problem }] = candidates;
+  if (problem) throw new ImageError({ file: name, ...problem });
   const size = imageEnd(image);
   if (candidates.length === 1 && imageBytes(image) === size) return flatten(image, 0, size);
   const reason = candidates.length > 1 ? 'holds more than one image' : 'leaves addresses out';
