@@ -79,10 +79,30 @@ test('a write that is set aside can still be undone', async ({ app, page, rig })
   await app.press('Set it aside');
   await expect(page.getByText(UNFINISHED)).toBeHidden();
   await expectHalfWritten(rig, old);
+  const halfWritten = await rig.contents();
   await app.unfold('Flash', 'Earlier writes');
   await app.press('Undo app.bin');
   await expect(app.run).toContainText('Undone and verified');
   await rig.expectContents(old);
+
+  // The journal's first piece, of 16 pages, goes bad. A redo of the rest must not pass for a whole one.
+  const start = halfWritten.subarray(0, PAGE).join();
+  await page.evaluate(async (wanted) => {
+    const opening = indexedDB.open('pageflip-journal');
+    await new Promise((resolve) => (opening.onsuccess = resolve));
+    const transaction = opening.result.transaction('records', 'readwrite');
+    const request = transaction.objectStore('records').openCursor();
+    request.onsuccess = () => {
+      const bytes = request.result?.value as Uint8Array | undefined;
+      if (bytes?.join().startsWith(wanted)) request.result?.update(bytes.with(5, ~bytes[5]));
+      request.result?.continue();
+    };
+    await new Promise((resolve) => (transaction.oncomplete = resolve));
+  }, start);
+  await app.press('Redo', app.run);
+  await app.press('Write what is whole');
+  await expect(app.run).toContainText('Redone and verified, except 16 lost pages');
+  await rig.expectContents(patched(halfWritten, [0, old.subarray(0, 16 * PAGE)]));
 });
 
 test('an unfinished write is not offered to another chip', async ({ app, page, rig }) => {

@@ -3,6 +3,7 @@ import type { UnfinishedWrite, WriteResult } from '../../jobs/index.ts';
 import type { JournalSummary } from '../../jobs/journal/entry.ts';
 import { MARK } from '../flash/page-marks.ts';
 import { undoWords } from '../flash/undo-words.ts';
+import { count } from '../format.ts';
 import type { Outlook } from '../progress.ts';
 import type { PageEvent } from '../worker/runner.ts';
 import type { Consent, Insistence, PlannedWrite } from '../worker/writes.ts';
@@ -181,6 +182,9 @@ export class Writing extends SessionPart {
     this.marks = marks?.slice() ?? new Uint8Array(pageCount);
     tabs.open('flash');
     const result = await job.run(run.title, () => chip.changing(work), outlook);
+    // A damaged journal entry may give back only some pages, and the success must not cover the rest.
+    const lostPages = result.ok && result.value?.lostPages;
+    if (lostPages) run.success += `, except ${count(lostPages, 'lost page')}`;
     this.current = { ...run, result, notices: job.notices, hasWarning: job.hasWarning };
     const fault = result.ok ? undefined : result.problem.fault;
     this.unsteadyPages = fault?.kind === 'unsteady-read' ? fault.pages : [];
