@@ -33,6 +33,18 @@ test('the chip is searched and edited, and only the edited bytes are written', a
   const before = await rig.contents();
   await app.press('Write edits to the chip');
   await expect(app.preview).toContainText('1 page will change');
+
+  // An edit that a Keep tick holds back is still an edit afterwards.
+  await app.press('Name ranges…', app.preview);
+  await app.field('Name', app.dialog).fill('digit');
+  for (const end of ['First byte', 'Last byte']) await app.field(end).fill(String(701 * PAGE + 4));
+  await app.press('Add');
+  await app.press('Close');
+  await app.field('Keep digit').check();
+  await app.commit('Write', 'Written and verified, except digit');
+  await rig.expectContents(patched(before, [701 * PAGE + 3, Buffer.from('1')]));
+  await app.tab('Inspect');
+  await app.press('Write edits to the chip');
   await app.commit();
   await rig.expectContents(patched(before, [701 * PAGE + 3, Buffer.from('19')]));
 });

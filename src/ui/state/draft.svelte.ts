@@ -71,6 +71,7 @@ export interface Task {
   verb: 'Restore' | 'Erase' | 'Write';
   request: Exclude<WriteRequest, { kind: 'files' }>;
   protectAfter?: string[];
+  /** Not called if a region was kept, since some of the task may then not be on the chip. */
   onWritten?(): void;
 }
 

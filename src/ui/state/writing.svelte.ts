@@ -160,8 +160,9 @@ export class Writing extends SessionPart {
       draft.spent = true;
       return;
     }
+    const isWhole = draft.ticks.keep.length === 0;
     draft.dropTask();
-    task.onWritten?.();
+    if (isWhole) task.onWritten?.();
     const { protectAfter } = task;
     const done = 'Protection restored and read back.';
     if (protectAfter) await chip.change('Restoring protection', () => engine.protect(protectAfter), done);
