@@ -27,7 +27,7 @@
           <span class:current={column === cursorColumn}>{number}</span>
         {/each}
       </span>
-      <span class="cells text">Text</span>
+      <span class="cells text" class:other={side > 0}>Text</span>
     {/each}
   </div>
 </div>

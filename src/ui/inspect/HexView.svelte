@@ -208,6 +208,7 @@
 <div
   class="well hex-rows mono"
   class:narrow={fit.isNarrow}
+  class:one-text={fit.hidesOtherText}
   data-typing={editor.column}
   style:--row="{ROW_PX}px"
   style:--row-bytes={view?.layout.rowBytes ?? rowBytes}

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { RowLayout } from './rows.ts';
+import { fitRow, RowLayout } from './rows.ts';
 
 test.each([256, 264, 528, 1056])('rows cover every byte once and never cross a page (%i)', (pageSize) => {
   const layout = new RowLayout(3 * pageSize + 5, pageSize, 16);
@@ -28,4 +28,10 @@ test('only the bytes past a power of two are extra', () => {
     false,
   ]);
   expect(new RowLayout(1024, 512, 16).isExtra(511)).toBe(false);
+});
+
+test('a comparison on a 360 px phone has four bytes a row, and a wider one keeps both texts', () => {
+  expect(fitRow(303 / 16, 6, 2)).toEqual({ rowBytes: 4, isNarrow: true, hidesOtherText: true });
+  expect(fitRow(340 / 16, 6, 2)).toEqual({ rowBytes: 4, isNarrow: true });
+  expect(fitRow(303 / 16, 6, 1)).toEqual({ rowBytes: 8, isNarrow: true });
 });

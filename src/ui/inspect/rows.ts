@@ -51,12 +51,16 @@ export function fitRow(
   widthRem: number,
   addressDigits: number,
   sides: number,
-): { rowBytes: number; isNarrow: boolean } {
+): { rowBytes: number; isNarrow: boolean; hidesOtherText?: boolean } {
   const gaps = 3 * sides - 1;
   const roomy = (bytes: number): number =>
     6.5 + (addressDigits + 2 * (gaps + 1) + 4.15 * bytes * sides) * 0.6 * 0.8125;
   const narrow = (bytes: number): number => 1.25 + (addressDigits + gaps + 3.75 * bytes * sides) * 0.6 * 0.75;
   if (roomy(32) <= widthRem) return { rowBytes: 32, isNarrow: false };
-  const rowBytes = [16, 8, 4].find((bytes) => narrow(bytes) <= widthRem) ?? (sides > 1 ? 2 : 4);
-  return { rowBytes, isNarrow: roomy(rowBytes) > widthRem };
+  const rowBytes = [16, 8, 4].find((bytes) => narrow(bytes) <= widthRem);
+  if (rowBytes) return { rowBytes, isNarrow: roomy(rowBytes) > widthRem };
+  if (sides === 1) return { rowBytes: 4, isNarrow: true };
+  // On a phone, the compared side's text and the gap before it give way to more bytes.
+  const otherText = (4 + 1) * 0.6 * 0.75;
+  return { rowBytes: narrow(4) - otherText <= widthRem ? 4 : 2, isNarrow: true, hidesOtherText: true };
 }
