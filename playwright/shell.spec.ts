@@ -167,6 +167,7 @@ test.describe('a 25-series chip', () => {
     expect((await rig.state()).pinsDriven).toBe(false);
     await app.press('Start the contact meter');
     await expect(meter).toContainText('Nothing answers');
+    await expect(meter).toContainText('It cannot see an SPI EEPROM');
     await page.evaluate(() => {
       Object.defineProperty(document, 'hidden', { value: true, configurable: true });
       document.dispatchEvent(new Event('visibilitychange'));

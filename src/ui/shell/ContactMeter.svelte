@@ -67,7 +67,8 @@
         </span>{/if}
     </p>
     <p class="muted small">
-      The probe is slow and too short to change flash. It stops when this tab is hidden.
+      The probe is slow and too short to change flash. It stops when this tab is hidden. It cannot see an SPI
+      EEPROM, which has no id: choose that part by hand.
     </p>
   </div>
 </section>
