@@ -10,7 +10,8 @@ export type Fault =
   | { kind: 'chip-lost'; status: number; wasBusy?: boolean }
   /** Answers are garbled at the slow clock. `mayHaveChanged`: commands long enough to do harm had gone out by then. */
   | { kind: 'bus-disturbed'; mayHaveChanged: boolean }
-  | { kind: 'chip-changed'; what: 'identity' | 'contents' | 'protection' }
+  /** `unknown`: contact was lost, and nothing can show whether the chip is the same. */
+  | { kind: 'chip-changed'; what: 'identity' | 'contents' | 'protection' | 'unknown' }
   | { kind: 'stayed-busy'; limitMs: number; page?: number }
   /** The chip's own compare or error flag rejected an operation. */
   | { kind: 'chip-reported'; by: 'compare' | 'error-flag' | 'write-enable'; page: number }

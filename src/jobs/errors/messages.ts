@@ -129,6 +129,11 @@ function faultWords(fault: Fault): Words {
         "Hold the board's own processor in reset, reseat the clip, and check the wiring before you try again.",
       ];
     case 'chip-changed':
+      if (fault.what === 'unknown')
+        return [
+          'Contact was lost, and the image scope sees too little of the chip to show that it is still the same one.',
+          'Check the clip, and run the same write again.',
+        ];
       return fault.what === 'identity'
         ? ['This is not the chip that was identified.', 'Put that chip back, or identify this one.']
         : [

@@ -159,6 +159,19 @@ test.each(['AT45DB321D', 'AT25DF321'])(
   },
 );
 
+test('a twin that is swapped in while the old contents are stored is not written', async () => {
+  const { wire, part, connect, original } = workbench('AT25DF321');
+  const twin = createChipModel(part);
+  twin.preload(noise(original.length, 4));
+  const onOldContents = () => {
+    wire.inject({ kind: 'swap', chip: twin });
+    wire.inject({ kind: 'clip-off', miso: 'high', forNs: 2e7 });
+  };
+  const fault = await faultOf(write(await connect(), IMAGE, { onOldContents }));
+  expectBytes(twin.contents(), noise(original.length, 4));
+  expect(fault.kind).toBe('chip-changed');
+});
+
 test.each(['typical', 'maximum'] as const)(
   'Stop ends within a second of chip time, at a page boundary (%s)',
   async (timing) => {

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { imageOf } from '../../image/index.ts';
 import type { SpiDevice } from '../../sim/device.ts';
+import { createChipModel } from '../../sim/models.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import {
   type Chip,
@@ -156,6 +157,42 @@ describe('the scope "image"', () => {
     await recover(chip, id, action);
     expectBytes(model.contents(), action === 'finish' ? patched(original, AT, DATA) : original);
   });
+
+  test.each([
+    ['AT25DF321', 'in the write', { opcodes: [0x02], frame: 3 }],
+    ['AT25DF321', 'in the closing check', { opcodes: READS, frame: 0 }],
+    ['25LC640', 'in the write', { opcodes: [0x02], frame: 1 }],
+  ])(
+    'gives up on a %s that loses contact %s, since a twin may be back in its place',
+    async (name, step, at) => {
+      const { connect, wire, model, part, original } = workbench(name);
+      // Alike in the units that the image touches, as two boards with one firmware are.
+      const twin = createChipModel(part);
+      const own = patched(original, 0, noise(16, 9));
+      twin.preload(own);
+      const choices = { part: model.mustBeNamed };
+      const chip = await connect(choices);
+      const swap = () => {
+        wire.inject({ kind: 'swap', chip: twin });
+        wire.inject({ kind: 'clip-off', miso: 'high', forNs: 6e7 });
+      };
+      const phases = new Set<string>();
+      const onProgress = ({ phase }: { phase: string }) => {
+        if (phase === (step === 'in the write' ? 'writing' : 'checking') && !phases.has(phase))
+          wire.schedule(swap, at);
+        phases.add(phase);
+      };
+      expect(await faultOf(write(chip, IMAGE, { scope: 'image', onProgress }))).toEqual({
+        kind: 'chip-changed',
+        what: 'unknown',
+      });
+      expectBytes(twin.contents(), own);
+
+      wire.inject({ kind: 'swap', chip: model });
+      await write(await connect(choices), IMAGE, { scope: 'image' });
+      expectBytes(model.contents(), patched(original, AT, DATA));
+    },
+  );
 
   test('warns after trouble that a page elsewhere may have been hit', async () => {
     const { connect, wire, model, original } = workbench('AT25DF321');

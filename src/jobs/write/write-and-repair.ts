@@ -36,8 +36,6 @@ export class WriteAndRepair {
   /** The chip as the check before this one found it. */
   private previous?: PageDigests;
   private rejectedPage?: number;
-  /** `job.contactLosses` when the contents last showed that this is the right chip. */
-  private provenAt: number;
   private readonly snapshot: Snapshot;
   private readonly runner: PlanRunner;
   /** The kinds of rejection by the chip that no longer stop an attempt. */
@@ -48,10 +46,11 @@ export class WriteAndRepair {
     private readonly prepared: PreparedWrite,
     private protection: Protection,
     private readonly entry: JournalSummary,
+    /** `job.contactLosses` when the contents last showed that this is the right chip. */
+    private provenAt: number,
   ) {
     this.snapshot = prepared.snapshot;
     this.runner = new PlanRunner(job, prepared);
-    this.provenAt = job.contactLosses;
   }
 
   /** Ends with the last command of the job. Trouble after the closing check repeats that check. */
@@ -198,6 +197,8 @@ export class WriteAndRepair {
   private refuseOtherChip(found: PageDigests): void {
     const { job, snapshot, runner } = this;
     if (job.chip.info.factoryId) return;
+    if (!snapshot.isWholeChip && job.mayBeAnotherChipSince(this.provenAt))
+      throw new FaultError({ kind: 'chip-changed', what: 'unknown' });
     const odd = snapshot.wrongPages(found).filter((page) => !found.agrees(page, snapshot.before));
     const strays = odd.filter((page) => !runner.reached.has(page));
     const { size: written } = runner.written;

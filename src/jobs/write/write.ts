@@ -90,6 +90,7 @@ export async function writeAndVerify(
 
     // 3. Read the old contents. Where they show that the scan was out of date, the write is planned again.
     const plan = await saveOldContents(job, prepared, protection, options, allow);
+    const provenAt = job.contactLosses;
     const pages = pagesAtRisk(plan, side);
     const changedPages = snapshot.wrongPages(snapshot.before).length;
 
@@ -101,7 +102,7 @@ export async function writeAndVerify(
       const entry = await openEntry(job, { id, label, group, undoes, prepared, pages, protection });
 
       // 5. Lift protection, write, check every page, repair what is wrong, and put protection back.
-      const writing = new WriteAndRepair(job, prepared, protection, entry.summary);
+      const writing = new WriteAndRepair(job, prepared, protection, entry.summary, provenAt);
       try {
         await writing.run(plan);
       } catch (error) {
