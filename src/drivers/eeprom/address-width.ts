@@ -3,7 +3,6 @@
 import type { Step } from '../../bridge/steps.ts';
 import type { EepromPart } from '../../chips/eeprom.ts';
 import type { Programmer } from '../../bridge/programmer.ts';
-import { throwIfStopped } from '../fault.ts';
 import { readSteady, sameBytes } from '../io.ts';
 import { readStatus, writeDisable, writeEnable } from '../nor/commands.ts';
 import { untilIdle } from '../nor/wait.ts';
@@ -38,10 +37,10 @@ async function findContrast(
   width: number,
   endBytes: number,
   fill: number,
-  signal?: AbortSignal,
+  beforePiece?: () => Promise<unknown>,
 ): Promise<Contrast | undefined> {
   for (let start = 0; start < endBytes; start += PIECE_BYTES) {
-    throwIfStopped(signal);
+    await beforePiece?.();
     let data: Uint8Array = new Uint8Array();
     const commandAt = (at: number): Uint8Array => paddedRead(start + at, width);
     const units = Math.min(PIECE_BYTES, endBytes) / UNIT_BYTES;
@@ -75,15 +74,15 @@ async function widthAt(programmer: Programmer, { send }: Contrast): Promise<numb
   return undefined;
 }
 
-/** By reads alone. `likely` is tried first, which is quickest where it is right. */
+/** By reads alone. `likely` is tried first, which is quickest where it is right. A blank chip takes seconds. */
 export async function surveyWidth(
   programmer: Programmer,
   likely: number,
-  signal?: AbortSignal,
+  beforePiece?: () => Promise<unknown>,
 ): Promise<Survey> {
   const [fill] = await sample(programmer, paddedRead(0, likely));
   for (const tried of new Set([likely, ...WIDTHS])) {
-    const contrast = await findContrast(programmer, tried, REACH[tried], fill, signal);
+    const contrast = await findContrast(programmer, tried, REACH[tried], fill, beforePiece);
     const width = contrast && (await widthAt(programmer, contrast));
     if (contrast && width) return { width, contrast };
   }

@@ -5,7 +5,7 @@ import { type Geometry, sizeOf } from '../../chips/geometry.ts';
 import type { Protection, Register } from '../../chips/protection.ts';
 import type { Programmer } from '../../bridge/programmer.ts';
 import type { Abilities, Driver, Identity, Operation, WriteCosts, WriteSource } from '../driver.ts';
-import { badRequest, FaultError, heldByWpPin, readBackWrong, unsupported } from '../fault.ts';
+import { badRequest, FaultError, throwIfStopped, heldByWpPin, readBackWrong, unsupported } from '../fault.ts';
 import { WAKE } from '../harmless.ts';
 import { hex, readSteady, sameBytes, type Query } from '../io.ts';
 import { readId, readStatus, writeDisable, writeEnable, writeStatus } from '../nor/commands.ts';
@@ -203,7 +203,10 @@ export class EepromDriver implements Driver {
   private async checkByReads(signal?: AbortSignal): Promise<number | undefined> {
     const { programmer, part } = this;
     if (this.id.length > 0) return undefined;
-    const survey = await surveyWidth(programmer, part.addressBytes, signal);
+    const survey = await surveyWidth(programmer, part.addressBytes, () => {
+      throwIfStopped(signal);
+      return programmer.run(this.presence());
+    });
     await programmer.run(this.presence());
     if (survey.width === undefined) return survey.fill;
     this.requireWidth(survey.width);

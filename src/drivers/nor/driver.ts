@@ -1,6 +1,7 @@
 import type { Programmer } from '../../bridge/programmer.ts';
 import type { Step } from '../../bridge/steps.ts';
 import type { Geometry } from '../../chips/geometry.ts';
+import { STATUS_PROTECT } from '../../chips/nor/block-ranges.ts';
 import { type NorPart, THREE_BYTE_REACH } from '../../chips/nor/part.ts';
 import { BUSY, decodeStatus3, statusFieldsOf, WPS, WRITE_ENABLED } from '../../chips/nor/status.ts';
 import { STATUS_WRITE_TIME } from '../../chips/nor/typical.ts';
@@ -55,6 +56,7 @@ export class NorDriver implements Driver {
   private readonly usualScheme: Scheme;
   private enteredAtMs = -Infinity;
   private inSmallSteps = false;
+  private clearBit = 0;
   private hasUniqueId?: boolean;
 
   constructor(
@@ -109,6 +111,8 @@ export class NorDriver implements Driver {
       await waitOutBusy(programmer, hasChipErase ? Math.max(...limitsUs) : LONGEST_OPERATION_US, signal);
       await programmer.run([writeDisable]);
     }
+    // A part that is known only by its id may show all ones while it is busy.
+    this.clearBit = part.protection.by === 'block-bits' && !part.isGeneric ? ~status & STATUS_PROTECT : 0;
     // What follows could harm another chip.
     await this.requireSameId();
     this.enteredAtMs = programmer.nowMs();
@@ -162,7 +166,7 @@ export class NorDriver implements Driver {
     if (earlyMs > 0) yield { kind: 'delay', us: Math.ceil(earlyMs * 1000) };
     const { addressMode: mode } = this;
     const reach = (offset: number): Step[] => (mode ? [...mode.presence(), ...mode.select(offset)] : []);
-    yield* new NorWriter(this.link, reach, this.inSmallSteps).steps(operations, source);
+    yield* new NorWriter(this.link, reach, this.inSmallSteps, this.clearBit).steps(operations, source);
   }
 
   async readRegisters(): Promise<Register[]> {

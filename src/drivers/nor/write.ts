@@ -56,6 +56,8 @@ export class NorWriter {
     /** Steps that make sure of the address mode for an offset. A wrong one would send an erase to another block. */
     private readonly reach: (offset: number) => readonly Step[],
     private readonly inSmallSteps: boolean,
+    /** A status bit that is known to stay clear, or 0. An open line reads as busy, and only this shows it up. */
+    private readonly clearBit: number,
   ) {
     const { part } = link;
     const errors = part.errorFlags?.mask ?? 0;
@@ -92,7 +94,7 @@ export class NorWriter {
     for (const offset of [0, ...this.repeatsOf(erase, start)]) {
       yield writeEnable;
       yield commands.erase(erase, this.link.addressOf(start + offset));
-      yield* this.conclude(erase.time, firstPage);
+      yield* this.conclude(erase.time, firstPage, this.clearBit);
     }
   }
 
@@ -141,10 +143,11 @@ export class NorWriter {
     }
   }
 
-  private conclude(time: Duration, page: number): Step[] {
+  private conclude(time: Duration, page: number, clearBit = 0): Step[] {
     const explain: Explain = (reason, status) => {
       const isReset = reason === 'guard' && this.link.part.protection.by === 'sector-bits';
       if (status === UNDRIVEN || isReset) return chipLost(reason, status);
+      if (status & clearBit) return new FaultError({ kind: 'unsteady-register', register: 'status' });
       // A latch that is still set means that the chip never ran the command.
       const by = reason === 'expect' && status & WRITE_ENABLED ? 'write-enable' : 'error-flag';
       return new FaultError({ kind: 'chip-reported', by, page });
@@ -152,7 +155,7 @@ export class NorWriter {
     const flags = this.link.part.flagStatus ? [untilFlagReady(time, page)] : [];
     return [
       ...flags,
-      untilIdle(time, page, this.guard, explain),
+      untilIdle(time, page, { mask: this.guard.mask | clearBit, value: 0 }, explain),
       { kind: 'expect', ...this.outcome, explain },
     ];
   }
