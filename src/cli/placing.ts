@@ -1,6 +1,6 @@
 // Turns a command's files and options into one image, and asks what they leave open.
 import { composeSources, describeTaken, fillOf, hasAddresses, toBytes, unanswered } from '../image/index.ts';
-import type { Amount, Image, ReadyImage, Source, SourceWarning, Target } from '../image/index.ts';
+import type { Amount, Image, ReadyImage, Source, SourceWarning, TargetChip } from '../image/index.ts';
 import type { Chip } from '../jobs/index.ts';
 import { checkGaps } from '../session/check-gaps.ts';
 import { targetOf } from '../session/target-of.ts';
@@ -12,7 +12,7 @@ import type { RegionChoice } from '../regions/index.ts';
 import { selectImage } from '../jobs/regions/index.ts';
 import { type InputFile, type FileOptions, loadFiles } from './input-files.ts';
 
-function sourcesOf(inputs: InputFile[], options: FileOptions, target?: Target): Source[] {
+function sourcesOf(inputs: InputFile[], options: FileOptions, target?: TargetChip): Source[] {
   const { base, pick, layout, reverseBits, swapBytes, fillSmallGaps, inRegion } = options;
   const inBytes = (amount?: Amount): number | undefined => amount && toBytes(amount, target?.pageSize);
   const isAlone = inputs.length === 1;
@@ -38,7 +38,7 @@ export async function composeFiles(
   terminal: Terminal,
   inputs: InputFile[],
   options: FileOptions,
-  target?: Target,
+  target?: TargetChip,
 ): Promise<ReadyImage> {
   const sources = sourcesOf(inputs, options, target);
 
@@ -61,7 +61,7 @@ export async function loadImage(
   terminal: Terminal,
   name: string,
   options: FileOptions = {},
-  target?: Target,
+  target?: TargetChip,
 ): Promise<Image> {
   return (await composeFiles(terminal, await loadFiles(terminal, [name], options), options, target)).image;
 }

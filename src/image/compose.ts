@@ -34,7 +34,7 @@ import {
   whichPart,
   type Placement,
   type Question,
-  type Target,
+  type TargetChip,
 } from './questions.ts';
 import { formatAddress, formatCount, formatRange } from './words.ts';
 
@@ -126,7 +126,7 @@ function rebased(image: Image, base: number): Image {
   );
 }
 
-function laidOut(image: Image, { layout, offset = 0 }: Source, target: Target | undefined): Repaged {
+function laidOut(image: Image, { layout, offset = 0 }: Source, target: TargetChip | undefined): Repaged {
   if (!layout || layout === 'end-to-end') return { image, droppedBytes: 0 };
   if (!target) refuse('bad-option', `The ${layout} layout needs a chip, to know the size of a page.`);
   const { pageSize, otherPageSize = 0 } = target;
@@ -143,7 +143,7 @@ function askAboutChip(
   image: Image,
   candidate: Candidate,
   source: Source,
-  target: Target,
+  target: TargetChip,
 ): Question | undefined {
   const mayMove = (source.base ?? candidate.base) === undefined && source.layout !== 'stripped';
   return (
@@ -155,7 +155,7 @@ function askAboutChip(
   );
 }
 
-function place(candidate: Candidate, source: Source, target: Target | undefined): Question | Placed {
+function place(candidate: Candidate, source: Source, target: TargetChip | undefined): Question | Placed {
   const { file, offset = 0, layout } = source;
   const format = candidate.format ?? file.format;
   if (source.skip && !file.isForced && WRAPPERS.includes(format))
@@ -180,7 +180,7 @@ function place(candidate: Candidate, source: Source, target: Target | undefined)
   return { image, warnings: warnings.filter((warning) => !!warning) };
 }
 
-function take(source: Source, target: Target | undefined): Question | (Placed & { taken: Taken }) {
+function take(source: Source, target: TargetChip | undefined): Question | (Placed & { taken: Taken }) {
   const { file } = source;
   const candidate = pickImage(file, source, target);
   if ('choices' in candidate) return candidate;
@@ -229,7 +229,7 @@ function merge(images: Image[], sources: readonly Source[]): Image {
 }
 
 /** Once filled, a region's own data would pass for a whole chip, and the region would be cut from the wrong bytes. */
-function checkPlaceIsKnown(image: Image, sources: readonly Source[], target: Target): void {
+function checkPlaceIsKnown(image: Image, sources: readonly Source[], target: TargetChip): void {
   const mayBeRegionData = sources.every(({ inRegion, offset }) => inRegion && offset === undefined);
   if (!mayBeRegionData || imageStart(image) > 0 || imageEnd(image) >= chipBytes(target)) return;
   refuse(
@@ -238,7 +238,7 @@ function checkPlaceIsKnown(image: Image, sources: readonly Source[], target: Tar
   );
 }
 
-function filled(image: Image, { byte, over }: Fill, target: Target | undefined): Image {
+function filled(image: Image, { byte, over }: Fill, target: TargetChip | undefined): Image {
   let [start, end] = [imageStart(image), imageEnd(image)];
   if (over === 'chip') {
     if (!target) refuse('bad-option', 'Filling the whole chip needs a chip, to know its size.');
@@ -252,7 +252,7 @@ function filled(image: Image, { byte, over }: Fill, target: Target | undefined):
  * Turns files into the one image to write, or returns the first question in the way. Throws `ImageError` for
  * what no answer can mend. Without a target, nothing is checked against a chip.
  */
-export function composeImage(sources: readonly Source[], target?: Target, fill?: Fill): Composed {
+export function composeImage(sources: readonly Source[], target?: TargetChip, fill?: Fill): Composed {
   const images: Image[] = [];
   const taken: Taken[] = [];
   const warnings: SourceWarning[] = [];
@@ -278,7 +278,7 @@ export function composeImage(sources: readonly Source[], target?: Target, fill?:
 /** `composeImage` for files from `openImageFile`, each read again first if its source names a format. */
 export async function composeSources(
   sources: readonly Source[],
-  target?: Target,
+  target?: TargetChip,
   fill?: Fill,
 ): Promise<Composed> {
   const reread: Source[] = [];

@@ -34,6 +34,6 @@ export {
 } from './numbers.ts';
 export { openImageFile, type OpenOptions } from './open.ts';
 export { parseFile } from './parse.ts';
-export { describeImage, type Choice, type Placement, type Question, type Target } from './questions.ts';
+export { describeImage, type Choice, type Placement, type Question, type TargetChip } from './questions.ts';
 export { imageSha256, sha256Hex } from './sha256.ts';
 export { formatAddress, formatCount, formatRange } from './words.ts';

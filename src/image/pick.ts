@@ -4,11 +4,11 @@ import type { Candidate, ImageFile } from './file.ts';
 import { imageEnd } from './image.ts';
 import { couldBeChipSize } from './layout.ts';
 import { chipBytes, dumpOrContents, whichFormat, whichImage } from './questions.ts';
-import type { Choice, Placement, Question, Target } from './questions.ts';
+import type { Choice, Placement, Question, TargetChip } from './questions.ts';
 import { listSome, printable } from './words.ts';
 
 /** A file that could be a dump is one if it is the chip's size, in either page mode. */
-function candidatesOn(target: Target | undefined, file: ImageFile): Candidate[] {
+function candidatesOn(target: TargetChip | undefined, file: ImageFile): Candidate[] {
   const sizes = target ? [chipBytes(target), (target.otherPageSize ?? 0) * target.pageCount] : [];
   const chosen = file.candidates.map((candidate) => {
     const { asDump } = candidate;
@@ -26,7 +26,7 @@ function candidatesNamed(candidates: Candidate[], name: string): Candidate[] {
   refuse('bad-option', `There is no image named ${printable(name)}${held && `: the file holds ${held}`}.`);
 }
 
-function candidateFor(file: ImageFile, pick: Placement['pick'], target?: Target): Candidate | Question {
+function candidateFor(file: ImageFile, pick: Placement['pick'], target?: TargetChip): Candidate | Question {
   const candidates = candidatesOn(target, file);
   if (typeof pick === 'number') {
     return (
@@ -60,7 +60,7 @@ function doubtAbout(
   return mayBeDump ? dumpOrContents(format ?? file.format) : undefined;
 }
 
-export function pickImage(file: ImageFile, placement: Placement, target?: Target): Candidate | Question {
+export function pickImage(file: ImageFile, placement: Placement, target?: TargetChip): Candidate | Question {
   const candidate = candidateFor(file, placement.pick, target);
   if ('choices' in candidate) return candidate;
   const question = doubtAbout(candidate, file, placement);

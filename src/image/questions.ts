@@ -9,7 +9,7 @@ import { binaryPageBytes, type Layout } from './layout.ts';
 import { formatAddress, formatCount, formatRange } from './words.ts';
 
 /** What matters about the chip. A `ChipInfo` is one. */
-export interface Target {
+export interface TargetChip {
   pageSize: number;
   pageCount: number;
   otherPageSize?: number;
@@ -60,7 +60,7 @@ const SMALLER_PAGE_COUNTS: Record<number, number[] | undefined> = {
   1024: [8192],
 };
 
-export function chipBytes({ pageSize, pageCount }: Target): number {
+export function chipBytes({ pageSize, pageCount }: TargetChip): number {
   return pageSize * pageCount;
 }
 
@@ -120,7 +120,7 @@ export function whatToSkip(format: Format, isUnpacked: boolean): Question {
   return { kind: 'which-format', message, choices };
 }
 
-export function whereBiosGoes(image: Image, target: Target): Question | undefined {
+export function whereBiosGoes(image: Image, target: TargetChip): Question | undefined {
   const spare = chipBytes(target) - imageEnd(image);
   if (spare <= 0) return undefined;
   const message =
@@ -167,7 +167,7 @@ export function whichPart(image: Image, room: number, tooBig: string): Question 
 /** A file of that size may as well be plain data, so this is only a warning. */
 export function smallerChipWarning(
   image: Image,
-  { pageSize, pageCount, otherPageSize }: Target,
+  { pageSize, pageCount, otherPageSize }: TargetChip,
 ): ImageWarning | undefined {
   if (!otherPageSize || image.length > 1 || imageStart(image) !== 0) return undefined;
   const bytes = imageEnd(image);
@@ -200,7 +200,7 @@ function pageByPage(pageSize: number, filePageSize: number): Choice {
 /** Offers the bases that bring the image onto the chip, if any does. */
 export function whichBase(
   image: Image,
-  { pageSize, pageCount, otherPageSize = 0 }: Target,
+  { pageSize, pageCount, otherPageSize = 0 }: TargetChip,
 ): Question | undefined {
   const [start, end] = [imageStart(image), imageEnd(image)];
   const size = pageSize * pageCount;
@@ -219,7 +219,7 @@ export function whichBase(
 
 export function whichLayout(
   image: Image,
-  { pageSize, pageCount, otherPageSize }: Target,
+  { pageSize, pageCount, otherPageSize }: TargetChip,
 ): Question | undefined {
   if (!otherPageSize || imageStart(image) !== 0 || imageEnd(image) !== otherPageSize * pageCount)
     return undefined;

@@ -1,7 +1,7 @@
 // The library's public face over the reading of image files.
 import { badRequest } from '../drivers/fault.ts';
 import { composeSources, fillOf, FORMAT_NAMES, LAYOUTS, openImageFile } from '../image/index.ts';
-import type { Choice, Placement, ReadyImage, Source, SourceWarning, Target } from '../image/index.ts';
+import type { Choice, Placement, ReadyImage, Source, SourceWarning, TargetChip } from '../image/index.ts';
 import { PageflipError } from './api.ts';
 import type { FileChoice, FileSettings, FileWarning, Image, ImageFile, ImageOptions } from './api.ts';
 import { checkBytes } from './checks.ts';
@@ -59,7 +59,7 @@ function publicChoices(choices: Choice[]): FileChoice[] {
 export async function composeFiles(
   files: ImageFile | readonly ImageFile[],
   options: ImageOptions,
-  atHand?: { inRegion: boolean; targetFor(files: Source['file'][]): Promise<Target> },
+  atHand?: { inRegion: boolean; targetFor(files: Source['file'][]): Promise<TargetChip> },
 ): Promise<ReadyImage> {
   refuseFileSettings(options);
   const { chip, fill, fillChip } = options;

@@ -8,7 +8,7 @@ import {
   type Image,
   imageEnd,
   sliceImage,
-  type Target,
+  type TargetChip,
   toBytes,
   unanswered,
 } from '../image/index.ts';
@@ -28,7 +28,7 @@ export interface Fitted {
 
 function placeFiles(
   { sources }: LoadedRecipe,
-  target?: Target,
+  target?: TargetChip,
   pageSize = target?.pageSize,
 ): Omit<Fitted, 'places'> {
   const placed = sources.map(({ offset, base, ...source }) => ({
@@ -71,7 +71,7 @@ function placeFields({ recipe, fields }: LoadedRecipe, pageSize: number | undefi
   return places;
 }
 
-function fitTarget(loaded: LoadedRecipe, target: Target): Fitted {
+function fitTarget(loaded: LoadedRecipe, target: TargetChip): Fitted {
   const { pageSize, pageCount } = target;
   return { ...placeFiles(loaded, target), places: placeFields(loaded, pageSize, pageSize * pageCount) };
 }

@@ -7,7 +7,7 @@ import {
   FORMAT_NAMES,
   imageBytes,
   sha256Hex,
-  type Target,
+  type TargetChip,
 } from '../../image/index.ts';
 import { refusal, usageError } from '../errors.ts';
 import { prepareOutput } from '../output-file.ts';
@@ -24,7 +24,7 @@ interface ConvertOptions extends FileOptions {
 }
 
 /** The chip in the page mode that the output is for: binary after stripping, else as it leaves the factory. */
-function targetOf({ chip, layout }: ConvertOptions): Target | undefined {
+function targetOf({ chip, layout }: ConvertOptions): TargetChip | undefined {
   return chip && pageModesOf(chip).at(layout === 'stripped' ? -1 : 0);
 }
 

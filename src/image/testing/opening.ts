@@ -5,7 +5,7 @@ import {
   ImageError,
   openImageFile,
   type Placement,
-  type Target,
+  type TargetChip,
 } from '../index.ts';
 
 /** All that a file comes to: its bytes from address 0, a question or a refusal. */
@@ -13,7 +13,7 @@ export async function outcomeOf(
   name: string,
   bytes: Uint8Array,
   { format, ...placement }: Placement = {},
-  target?: Target,
+  target?: TargetChip,
 ) {
   try {
     const composed = await composeSources(

@@ -1,7 +1,7 @@
 // The regions of what the hex editor shows, found again once typing pauses.
 import type { Comparison, RegionMap } from '../../regions/index.ts';
 import { settle } from '../state/engine.ts';
-import type { Session } from '../state/session.ts';
+import type { SessionState } from '../state/session.ts';
 
 const TYPING_PAUSE_MS = 300;
 
@@ -11,7 +11,9 @@ export interface ShownRegions {
 }
 
 /** Call it while a component starts. */
-export function shownRegions({ engine, inspector, regions }: Session): { readonly value?: ShownRegions } {
+export function shownRegions({ engine, inspector, regions }: SessionState): {
+  readonly value?: ShownRegions;
+} {
   let found = $state.raw<{ sides: unknown[]; regions?: ShownRegions }>();
   const sides = $derived([inspector.shown, inspector.compared]);
   $effect(() => {

@@ -1,7 +1,7 @@
 // A site's one button: connect, back up, write, verify and protect, and the way back.
 import { settle } from '../state/engine.ts';
 import { type Message, problemMessage } from '../state/messages.svelte.ts';
-import type { Session } from '../state/session.ts';
+import type { SessionState } from '../state/session.ts';
 import { offerToUnprotect } from '../toolbox/unprotect.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { FlashedUnit, RecipeSummary } from '../worker/recipe-bench.ts';
@@ -13,7 +13,7 @@ export class Install {
   unit = $state.raw<FlashedUnit>();
   isBusy = $state(false);
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: SessionState) {}
 
   /** Fetches the recipe and its files as they are now, and checks them. */
   async load(): Promise<boolean> {

@@ -8,7 +8,7 @@ import { type Counts, describeUnit, type Unit } from '../../recipes/tally.ts';
 import type { App } from '../state/app.ts';
 import { settle } from '../state/engine.ts';
 import { Link } from '../state/link.svelte.ts';
-import type { Session } from '../state/session.ts';
+import type { SessionState } from '../state/session.ts';
 import type { Problem } from '../worker/problem.ts';
 import type { RecipeOrigin, RecipeSummary } from '../worker/recipe-bench.ts';
 
@@ -22,7 +22,7 @@ export class Tile {
   lost = $state<string>();
 
   constructor(
-    readonly session: Session,
+    readonly session: SessionState,
     readonly port: string,
   ) {}
 
@@ -136,7 +136,7 @@ export class Run {
     for (const tile of this.tiles.slice(1)) void this.remove(tile);
   }
 
-  private addTile(session: Session): Tile {
+  private addTile(session: SessionState): Tile {
     const tile = new Tile(session, `Programmer ${++this.tilesMade}`);
     this.tiles = [...this.tiles, tile];
     return tile;

@@ -6,7 +6,7 @@ import { Downloads } from './downloads.ts';
 import { Log } from './log.svelte.ts';
 import { Messages } from './messages.svelte.ts';
 import { watchPorts } from './ports.ts';
-import { Session } from './session.ts';
+import { SessionState } from './session.ts';
 import { Tabs } from './tabs.svelte.ts';
 import { Update } from './update.svelte.ts';
 
@@ -16,19 +16,19 @@ export class App {
   readonly messages = new Messages(this.log);
   readonly downloads = new Downloads(this);
   readonly update = new Update();
-  readonly sessions = new SvelteSet<Session>();
+  readonly sessions = new SvelteSet<SessionState>();
   /** The one that the tabs show. It alone connects by itself, and its worker serves the backups. */
   readonly session = this.addSession();
   readonly backups = new Backups(this.session);
 
   /** Whether closing or reloading the page would cost the user something. */
   get hasWorkToLose(): boolean {
-    const isAtWork = ({ job, inspector }: Session): boolean => job.busy || inspector.editedBytes > 0;
+    const isAtWork = ({ job, inspector }: SessionState): boolean => job.busy || inspector.editedBytes > 0;
     return this.backups.hasUnsavedWork || [...this.sessions].some(isAtWork);
   }
 
-  addSession(): Session {
-    const session = new Session(this);
+  addSession(): SessionState {
+    const session = new SessionState(this);
     this.sessions.add(session);
     return session;
   }

@@ -24,7 +24,7 @@ const WORKER_FAILED: Message = {
   details: ['Reload the page.'],
 };
 
-export class Session {
+export class SessionState {
   private readonly thread = createEngine(
     (event) => this.hear(event),
     () => this.app.messages.show(WORKER_FAILED),

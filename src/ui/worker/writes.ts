@@ -4,7 +4,7 @@ import {
   type Composed,
   type Fill,
   type Image,
-  type Target,
+  type TargetChip,
 } from '../../image/index.ts';
 import {
   FaultError,
@@ -65,7 +65,7 @@ const MARK_OF_PAGE: Record<number, number> = {
 /** What the last preview showed. It is the only thing that `runPlan` writes. */
 let planned: { prepared: PreparedWrite; image?: Image } | undefined;
 
-export async function imageFor(request: ImageRequest, chip: Target): Promise<Composed> {
+export async function imageFor(request: ImageRequest, chip: TargetChip): Promise<Composed> {
   if (request.kind === 'files') {
     const sources = request.sources.map((source) => ({ ...source, file: fileById(source.id) }));
     return composeSources(sources, chip, request.fill);
