@@ -8,6 +8,7 @@ import type { ChipOptions } from './options.ts';
 import { choose, confirm } from './prompts.ts';
 import { jobOptions, withChip } from './connection.ts';
 import type { Terminal } from './terminal.ts';
+import { describeLoss } from './write-report.ts';
 
 export const RECOVERIES = [
   { action: 'finish', label: 'Finish it', done: 'Finished and verified' },
@@ -74,7 +75,11 @@ export async function runRecovery(
   if (!recovered) throw refusal('no-such-job', 'No write to this chip is unfinished.');
   const { write, result } = recovered;
   const changed = result ? `, ${formatCount(result.changedPages, 'page')} changed` : '';
-  return { id: write.id, result, text: `${done}: ${write.label}${changed}.` };
+  return {
+    id: write.id,
+    result,
+    text: `${done}: ${write.label}${changed}.${describeLoss(result?.lostPages)}`,
+  };
 }
 
 /** Says whether the write was dealt with. */

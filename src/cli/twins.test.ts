@@ -155,6 +155,13 @@ describe('a damaged open entry', () => {
     expect(isKept()).toBe(true);
   });
 
+  test('says in its last line that pages are lost', async () => {
+    const { run } = await damagedAt(0);
+    expect((await run('recover --roll-back --force')).stdout).toMatch(
+      /verified.* 16 lost pages could not be put back/,
+    );
+  });
+
   test('gives back the parts that are whole, and says which are not', async () => {
     const { json, model, before, isKept } = await damagedAt(0);
     const { exit, lostPages, warnings } = await json('recover --roll-back --force');

@@ -24,13 +24,18 @@ export function writeFields({ info }: Chip, result: WriteResult): object {
   return { part: info.part, verified: true, ...fields, elapsedMs: Math.round(result.elapsedMs) };
 }
 
+/** A damaged journal entry may give back only some pages, and the success must not cover the rest. */
+export function describeLoss(lostPages?: number): string {
+  return lostPages ? ` ${formatCount(lostPages, 'lost page')} could not be put back.` : '';
+}
+
 export function describeWrite(
   verb: string,
-  { imageBytes, changedPages, elapsedMs, scope }: WriteResult,
+  { imageBytes, changedPages, elapsedMs, scope, lostPages }: WriteResult,
 ): string {
   const changed =
     changedPages === 0 ? 'no page had to change' : `${formatCount(changedPages, 'page')} changed`;
-  return `${verb} and verified ${formatCount(imageBytes, 'byte')} in ${formatDuration(elapsedMs)}: ${changed}.${scope ? ' The rest of the chip was not checked.' : ''}`;
+  return `${verb} and verified ${formatCount(imageBytes, 'byte')} in ${formatDuration(elapsedMs)}: ${changed}.${describeLoss(lostPages)}${scope ? ' The rest of the chip was not checked.' : ''}`;
 }
 
 function warnOfReview(terminal: Terminal, review: RegionReview): void {
