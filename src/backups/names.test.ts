@@ -36,6 +36,8 @@ test("a backup's file name has its local date and its marks", () => {
   expect(backupFileName({ ...info, verified: false, simulated: true }, 'pageflip')).toBe(
     'Router-2026-03-04-unverified-simulated.pageflip',
   );
+  const long = backupFileName({ ...info, name: 'x'.repeat(200), verified: false, simulated: true }, 'bin');
+  expect(downloadName(long.slice(0, -4), 'hex')).toMatch(/x-2026-03-04-unverified-simulated\.hex$/);
 });
 
 test('search finds every word, in any field and any case', () => {

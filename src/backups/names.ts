@@ -6,14 +6,16 @@ export const BACKUP_FILE_EXTENSION = 'pageflip';
 
 /** With a date, marks and an extension, this stays inside the 255 bytes that file systems allow. */
 const MAX_STEM_BYTES = 160;
+/** With its date and marks, a backup's name must pass `downloadName` uncut. */
+const MAX_BACKUP_NAME_BYTES = 120;
 const WINDOWS_DEVICES = /^(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\.|$)/i;
 
-function safeStem(text: string): string {
+function safeStem(text: string, maxBytes = MAX_STEM_BYTES): string {
   const plain = text
     // Control and format characters include those that make `gpj.exe` read as `exe.jpg`.
     .replace(/[\p{C}\p{Zl}\p{Zp}<>:"/\\|?*]+/gu, '_')
     .replace(/^[\s._~-]+/, '');
-  const { read } = new TextEncoder().encodeInto(plain, new Uint8Array(MAX_STEM_BYTES));
+  const { read } = new TextEncoder().encodeInto(plain, new Uint8Array(maxBytes));
   const stem = plain.slice(0, read).replace(/[\s._]+$/, '') || 'dump';
   return WINDOWS_DEVICES.test(stem) ? `_${stem}` : stem;
 }
@@ -29,5 +31,5 @@ export function backupFileName(info: BackupInfo, extension: string): string {
     .map((mark) => `-${mark}`)
     .join('');
   const name = isImported(info) ? info.name.replace(/\.(bin|rom|img|hex|srec)$/i, '') : info.name;
-  return `${safeStem(name)}-${localDate(info.createdAt)}${marks}.${extension}`;
+  return `${safeStem(name, MAX_BACKUP_NAME_BYTES)}-${localDate(info.createdAt)}${marks}.${extension}`;
 }

@@ -59,7 +59,7 @@ export class Install {
         : {
             tone: 'good',
             title: `${title} is installed and verified.`,
-            details: job.hasWarning ? job.notices : [],
+            details: [...(this.unit?.warnings ?? []), ...(job.hasWarning ? job.notices : [])],
           };
     });
   }
