@@ -86,11 +86,13 @@ test('a write that is set aside can still be undone', async ({ app, page, rig })
   await rig.expectContents(old);
 
   // The journal's first piece, of 16 pages, goes bad. A redo of the rest must not pass for a whole one.
+  // Another record is past reading, and must not go unmentioned.
   const start = halfWritten.subarray(0, PAGE).join();
   await page.evaluate(async (wanted) => {
     const opening = indexedDB.open('pageflip-journal');
     await new Promise((resolve) => (opening.onsuccess = resolve));
     const transaction = opening.result.transaction('records', 'readwrite');
+    transaction.objectStore('records').put(new Uint8Array(9), 'lost.entry');
     const request = transaction.objectStore('records').openCursor();
     request.onsuccess = () => {
       const bytes = request.result?.value as Uint8Array | undefined;
@@ -102,6 +104,7 @@ test('a write that is set aside can still be undone', async ({ app, page, rig })
   await app.press('Redo', app.run);
   await app.press('Write what is whole');
   await expect(app.run).toContainText('Redone and verified, except 16 lost pages');
+  await expect(page.getByText('1 earlier write cannot be shown')).toBeVisible();
   await rig.expectContents(patched(halfWritten, [0, old.subarray(0, 16 * PAGE)]));
 });
 

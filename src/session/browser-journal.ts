@@ -31,17 +31,19 @@ async function readContents(database: Database, id: string): ReturnType<Version1
   return isWhole(info) && bytesToHex(hash.digest()) === info.contentsSha256 ? { before, after } : undefined;
 }
 
-export function browserJournal(): Journal {
+export function browserJournal(onUnreadable?: (key: string) => void): Journal {
   const store = new BrowserStore('pageflip-journal');
   const { database } = store;
   const version1: Version1Entries = {
     list: async () =>
-      (await database.listInfo()).filter(isWhole).map((record) => ({
-        summary: JSON.parse(record.summary) as JournalSummary,
-        bytes: record.contentsBytes,
-      })),
+      (await database.listInfo()).flatMap((record, index) => {
+        if (isWhole(record))
+          return { summary: JSON.parse(record.summary) as JournalSummary, bytes: record.contentsBytes };
+        onUnreadable?.(`version 1, number ${index}`);
+        return [];
+      }),
     contents: (id) => readContents(database, id).catch(() => undefined),
     remove: (id) => database.change((items) => deleteItem(items, id)),
   };
-  return new Journal(store, { version1 });
+  return new Journal(store, { version1, onUnreadable });
 }

@@ -1,4 +1,6 @@
 <script lang="ts">
+  import { count } from '../format.ts';
+  import Callout from '../parts/Callout.svelte';
   import MessageView from '../parts/MessageView.svelte';
   import { useApp, useSession } from '../state/context.ts';
   import DropZone from './DropZone.svelte';
@@ -20,6 +22,15 @@
     return () => clearTimeout(timer);
   });
 </script>
+
+{#if chip.history.unreadable > 0}
+  <Callout tone="warn" title="{count(chip.history.unreadable, 'earlier write')} cannot be shown.">
+    <p>
+      What this browser stored is damaged, or from a newer Pageflip, and is left as it is. If a write was cut
+      off, its chip may be half written.
+    </p>
+  </Callout>
+{/if}
 
 {#if draft.recipe}
   {@const origin = draft.recipe}

@@ -1,16 +1,15 @@
 // The chip that a session has identified: its facts, registers and history.
 import type { ChipState } from '../../jobs/index.ts';
-import type { History } from '../../session/session.ts';
 import { addressRange, chipTitle, sectorsNamed } from '../format.ts';
 
 import type { Span } from '../inspect/model/spans.ts';
 import type { Problem } from '../worker/problem.ts';
-import type { ChipOptions, Identified } from '../worker/session.ts';
+import type { ChipOptions, Identified, PageHistory } from '../worker/session.ts';
 import { settle } from './engine.ts';
 import type { Remedy } from './messages.svelte.ts';
 import { SessionPart } from './session-part.ts';
 
-const NO_HISTORY: History = { unfinished: [], undoPoints: [] };
+const NO_HISTORY: PageHistory = { unfinished: [], undoPoints: [], unreadable: 0 };
 
 export class Chip extends SessionPart {
   info = $state.raw<Identified>();

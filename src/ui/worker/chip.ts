@@ -2,7 +2,6 @@
 import type { ListedPart } from '../../chips/listing.ts';
 import * as jobs from '../../jobs/index.ts';
 import type { NamedSpan } from '../../regions/index.ts';
-import { historyOf } from '../../session/session.ts';
 import { dumpName, exportAs, type Exported, type ExportOptions, fileOf } from './export.ts';
 import { regionCode } from './late.ts';
 import { Refusal } from './problem.ts';
@@ -29,7 +28,6 @@ export const reset = callOf(jobs.resetChip);
 export const wake = () => chipJob(jobs.wake);
 export const mapUsage = () => chipJob(jobs.mapUsage);
 export const readState = () => chipJob(jobs.inspect);
-export const readHistory = () => chipJob((chip, { signal }) => historyOf(chip, { signal }));
 export const { parseSectorList } = jobs;
 
 export async function findParts(search: string): Promise<(ListedPart & { notes: string })[]> {

@@ -2,7 +2,7 @@
 import { LinkError, type ProgrammerInfo } from '../../bridge/programmer.ts';
 import type { Chip, ChipInfo, JobOptions } from '../../jobs/index.ts';
 import { browserJournal } from '../../session/browser-journal.ts';
-import { type ChipChoices, Session } from '../../session/session.ts';
+import { type ChipChoices, type History, historyOf, Session } from '../../session/session.ts';
 import { openPort, type PortAddress } from './ports.ts';
 import { Refusal } from './problem.ts';
 import { inTurn } from './runner.ts';
@@ -18,8 +18,14 @@ export interface Identified extends ChipInfo {
   simulated: boolean;
 }
 
+export interface PageHistory extends History {
+  /** How many journal records are damaged past reading. */
+  unreadable: number;
+}
+
 let session: Session | undefined;
-export const journal = browserJournal();
+const unreadable = new Set<string>();
+export const journal = browserJournal((key) => unreadable.add(key));
 
 export function currentSession(): Session {
   if (!session) throw new LinkError('disconnected', 'No programmer is connected.');
@@ -38,6 +44,13 @@ export function currentChip(): Chip {
 
 export function chipJob<Result>(work: (chip: Chip, options: JobOptions) => Promise<Result>): Promise<Result> {
   return inTurn((options) => work(currentChip(), options));
+}
+
+export function readHistory(): Promise<PageHistory> {
+  return chipJob(async (chip, { signal }) => {
+    unreadable.clear();
+    return { ...(await historyOf(chip, { signal })), unreadable: unreadable.size };
+  });
 }
 
 export function connect(destination: Destination): Promise<ProgrammerInfo> {

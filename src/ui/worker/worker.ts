@@ -8,7 +8,7 @@ import * as recipes from './recipes.ts';
 import { toProblem } from './problem.ts';
 import * as regions from './regions.ts';
 import { stop } from './runner.ts';
-import { connect, disconnect, identifyChip, powerCycleDemo } from './session.ts';
+import { connect, disconnect, identifyChip, powerCycleDemo, readHistory } from './session.ts';
 import * as writes from './writes.ts';
 
 const calls = {
@@ -17,6 +17,7 @@ const calls = {
     disconnect,
     identifyChip,
     powerCycleDemo,
+    readHistory,
     stop,
     addFile,
     addFileToWrite,
