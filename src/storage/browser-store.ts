@@ -1,7 +1,10 @@
 // A store in IndexedDB, with Web Locks.
 import { promisifyRequest } from 'idb-keyval';
 import { Database, withOwnBuffer } from './database.ts';
-import type { Store, Unlock } from './store.ts';
+import { MemoryStore, type Store, type Unlock } from './store.ts';
+
+/** Where there are no Web Locks, as for a port from a polyfill on plain HTTP, a lock holds within this program. */
+const localLocks = new MemoryStore();
 
 export class BrowserStore implements Store {
   readonly database: Database;
@@ -27,6 +30,7 @@ export class BrowserStore implements Store {
   }
 
   tryLock(name: string): Promise<Unlock | undefined> {
+    if (!globalThis.navigator?.locks) return localLocks.tryLock(`${this.name}/${name}`);
     return new Promise((resolve, reject) => {
       const ended = navigator.locks.request(`${this.name}/${name}`, { ifAvailable: true }, (lock) => {
         if (!lock) return resolve(undefined);
@@ -37,6 +41,7 @@ export class BrowserStore implements Store {
   }
 
   async isLocked(name: string): Promise<boolean> {
+    if (!globalThis.navigator?.locks) return localLocks.isLocked(`${this.name}/${name}`);
     const { held = [] } = await navigator.locks.query();
     return held.some((lock) => lock.name === `${this.name}/${name}`);
   }
