@@ -187,7 +187,9 @@ export interface Sector {
   offset: number;
   length: number;
   /** `marked` is listed as protected while enforcement is off. `locked` is for good. */
-  state: 'open' | 'marked' | 'enforced' | 'locked' | 'indeterminate' | 'unknown';
+  state: 'open' | 'marked' | 'enforced' | 'locked' | 'indeterminate';
+  /** Set where it is `indeterminate` only because the part's protection is not known. */
+  unknown?: true;
 }
 
 /** An identified chip. It runs one job at a time, and every failure is a `PageflipError`. */

@@ -2,7 +2,6 @@ import 'fake-indexeddb/auto';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { browserJournal } from '../session/browser-journal.ts';
-import { stubWebLocks } from '../storage/testing/web-locks.ts';
 import { deskWithChip, MID_WRITE } from '../cli/testing/desk.ts';
 import { dfuSe } from '../image/testing/vendor-files.ts';
 import * as forBrowsers from '../index.ts';
@@ -70,6 +69,14 @@ test('it reads, writes and protects', async () => {
   expect((await chip.sectors())[1].state).toBe('enforced');
 });
 
+test('protection that is not known keeps to the released states', async () => {
+  const programmer = await forNode.openProgrammer('sim:GD25Q40');
+  const [sector] = await (await programmer.identify()).sectors();
+  const state: 'open' | 'marked' | 'enforced' | 'locked' | 'indeterminate' = sector.state;
+  expect([state, sector.unknown]).toEqual(['indeterminate', true]);
+  await programmer.close();
+});
+
 test('what a JavaScript caller can get wrong is refused', async () => {
   const { chip, model, before } = await connected();
   for (const call of [
@@ -106,8 +113,9 @@ test('undo puts back what the last write replaced', async () => {
   expectBytes(model.contents(), before);
 });
 
-test('in a browser it takes a SerialPort, and keeps its journal in IndexedDB', async () => {
-  stubWebLocks();
+test('in a browser it takes a SerialPort, and keeps its journal in IndexedDB, even without Web Locks', async () => {
+  vi.stubGlobal('navigator', undefined);
+  onTestFinished(() => void vi.unstubAllGlobals());
   const model = createChipModel('AT45DB021D');
   const [sent, received] = [new PassThrough(), new PassThrough()];
   const pumped = pumpStreams(createSoftwareBridge(model), sent, received);

@@ -6,6 +6,7 @@ export function publicSectors({ sectors }: Protection, pageBytes: number): Secto
     name,
     offset: firstPage * pageBytes,
     length: pageCount * pageBytes,
-    state,
+    // Programs may rely on the set of states, so it never grows.
+    ...(state === 'unknown' ? { state: 'indeterminate', unknown: true } : { state }),
   }));
 }

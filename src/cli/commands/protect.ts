@@ -52,7 +52,7 @@ function runsOfState(sectors: Sector[]): string[][] {
     return [
       formatSectorSpan(run.map(({ name }) => name)) ?? 'none',
       formatRange(first.offset, last.offset + last.length),
-      STATES[first.state],
+      STATES[first.unknown ? 'unknown' : first.state],
     ];
   });
 }
