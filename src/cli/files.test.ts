@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { exportImage } from '../image/index.ts';
 import { smallElf } from '../image/testing/elf.ts';
 import { noise } from '../image/testing/files.ts';
-import { join, xilinxBit } from '../image/testing/vendor-files.ts';
+import { aptioCapsule, join, xilinxBit } from '../image/testing/vendor-files.ts';
 import { deskWithChip } from './testing/desk.ts';
 
 const DATA = noise(600);
@@ -110,4 +111,52 @@ test('a dump that repeats itself says so, and a blank one does not', async () =>
   ]);
   model.preload(new Uint8Array(before.length).fill(0xff));
   expect((await json('read ~/b.bin')).warnings.join()).not.toContain('repeats');
+});
+
+test('a recipe is not taken for its image, which would lose its offsets and what it keeps', async () => {
+  const { json, save, model, before } = await deskWithChip();
+  const recipe = Buffer.from('{"name":"A","pageflip":1,"files":[{"path":"a.bin","offset":4096}]}');
+  save('a.json', recipe);
+  save('a.zip', zipSync({ 'a.json': recipe, 'a.bin': DATA }));
+  for (const name of ['a.json', 'a.zip'])
+    expect((await json(`write ~/${name}`)).error?.message).toContain('pageflip run');
+  expect(isSame(model.contents(), before)).toBe(true);
+  expect((await json('write ~/a.zip --pick a.bin')).exit).toBe(0);
+});
+
+test("a part of a dump in the other page mode needs a layout, and counts the file's pages", async () => {
+  const { json, save, model, before } = await deskWithChip();
+  const dump = noise(1024 * 256);
+  save('dump.bin', dump);
+  const line = 'write ~/dump.bin --skip p8 --length p1 --offset p8';
+  expect((await json(line)).error?.code).toBe('page-layout');
+  await json(`${line} --layout padded`);
+  const page = join(dump.subarray(8 * 256, 9 * 256), new Uint8Array(8).fill(0xff));
+  expect(isSame(model.contents(), join(before.subarray(0, 8 * 264), page, before.subarray(9 * 264)))).toBe(
+    true,
+  );
+});
+
+test('a skip that would only move an image is refused', async () => {
+  const { json, save } = await deskWithChip();
+  save('a.hex', exportImage([{ address: 0x8000, data: DATA }], 'intel-hex'));
+  expect((await json('write ~/a.hex --skip 0x100')).error?.message).toContain('0x8100');
+});
+
+test.each(['end-to-end', 'padded'])('--layout %s does not say where a BIOS body goes', async (layout) => {
+  const { json, save } = await deskWithChip();
+  save('a.cap', aptioCapsule(DATA));
+  expect((await json(`write ~/a.cap --layout ${layout}`)).error?.code).toBe('bios-body');
+});
+
+test.each([
+  ['~/a.bin@4K --offset 8K', '--offset'],
+  ['~/a.bin ~/a.bin@4K --base 0x100', '--base'],
+  ['~/a.bin ~/a.bin@4K --pick 2', '--pick'],
+  ['~/a.bin --offset 4K --offset 8K', '--offset'],
+  ['~/a.bin --port sim:AT45DB021D', '--port'],
+])('write %s warns that %s is not heeded', async (words, flag) => {
+  const { json, save } = await deskWithChip();
+  save('a.bin', DATA);
+  expect((await json(`write ${words} --dry-run`)).warnings).toEqual([expect.stringContaining(flag)]);
 });

@@ -127,5 +127,7 @@ export async function loadFiles(
     });
     inputs.push({ file, offset });
   }
+  if (options.offset && inputs.every(({ offset }) => offset !== options.offset))
+    terminal.warn('--offset is ignored, since each file has its own after the @.');
   return inputs;
 }

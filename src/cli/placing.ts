@@ -1,5 +1,6 @@
 // Turns a command's files and options into one image, and asks what they leave open.
 import { composeSources, describeTaken, fillOf, hasAddresses, toBytes, unanswered } from '../image/index.ts';
+import { pageBytesInFile } from '../image/compose.ts';
 import type { Amount, Image, ReadyImage, Source, SourceWarning, TargetChip } from '../image/index.ts';
 import type { Chip } from '../jobs/index.ts';
 import { checkGaps } from '../session/check-gaps.ts';
@@ -9,19 +10,16 @@ import { jobOptions } from './connection.ts';
 import { choose } from './prompts.ts';
 import type { Terminal } from './terminal.ts';
 import type { RegionChoice } from '../regions/index.ts';
-import { selectImage } from '../jobs/regions/index.ts';
+import { placeImage } from '../jobs/regions/index.ts';
 import { type InputFile, type FileOptions, loadFiles } from './input-files.ts';
 
 function sourcesOf(inputs: InputFile[], options: FileOptions, target?: TargetChip): Source[] {
   const { base, pick, layout, reverseBits, swapBytes, fillSmallGaps, inRegion } = options;
-  const inBytes = (amount?: Amount): number | undefined => amount && toBytes(amount, target?.pageSize);
   const isAlone = inputs.length === 1;
   // Among several files, `--base` and `--pick` are for those that they can apply to.
   return inputs.map(({ file, offset }) => ({
     file,
-    offset: inBytes(offset),
-    skip: inBytes(options.skip),
-    length: inBytes(options.length),
+    offset: offset && toBytes(offset, target?.pageSize),
     base: isAlone || hasAddresses(file) ? base : undefined,
     pick: isAlone || file.candidates.length > 1 ? pick : undefined,
     ...{ layout, reverseBits, swapBytes, fillSmallGaps, inRegion },
@@ -41,9 +39,19 @@ export async function composeFiles(
   target?: TargetChip,
 ): Promise<ReadyImage> {
   const sources = sourcesOf(inputs, options, target);
+  for (const key of ['base', 'pick'] as const) {
+    if (options[key] !== undefined && sources.every((source) => source[key] === undefined))
+      terminal.warn(`--${key} applies to none of these files, and is ignored.`);
+  }
+  // A part counts the file's own pages, which depend on the answer about its layout.
+  const withPart = (source: Source): Source => {
+    const inBytes = (amount?: Amount): number | undefined =>
+      amount && toBytes(amount, target && pageBytesInFile(target, source.layout));
+    return { skip: inBytes(options.skip), length: inBytes(options.length), ...source };
+  };
 
   for (;;) {
-    const composed = await composeSources(sources, target, fillOf(options));
+    const composed = await composeSources(sources.map(withPart), target, fillOf(options));
     if (composed.kind === 'ready') {
       warn(terminal, composed, composed.warnings);
       return composed;
@@ -83,8 +91,9 @@ export async function placeOnChip(
   const job = jobOptions(terminal);
   const files = inputs.map(({ file }) => file);
   const target = await targetOf(chip, files, job);
-  const ready = await composeFiles(terminal, inputs, { ...options, inRegion: !!choice.regions }, target);
+  const composed = await composeFiles(terminal, inputs, { ...options, inRegion: !!choice.regions }, target);
+  const ready = await placeImage(chip, composed, { ...job, ...choice });
   reportTaken(terminal, ready);
   warn(terminal, ready, await checkGaps(chip, ready, job));
-  return selectImage(chip, ready.image, { ...job, ...choice });
+  return ready.image;
 }

@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { describeFailure, EXIT } from './errors.ts';
 import { type Host, Terminal } from './terminal.ts';
-import { warnOfLeadingZeros } from './values.ts';
+import { warnOfLeadingZeros, warnOfRepeats } from './values.ts';
 import { BRIDGE_COMMANDS } from './commands/bridge.ts';
 import { CHIPS_COMMANDS } from './commands/chips.ts';
 import { CONVERT_COMMANDS } from './commands/convert.ts';
@@ -66,6 +66,7 @@ export function createProgram(terminal: Terminal): Command {
     for (const spec of specs.flat()) addCommand(program.commandsGroup(heading), terminal, spec);
   }
   warnOfLeadingZeros(program, terminal);
+  warnOfRepeats(program, terminal);
   return program.helpCommand(true);
 }
 

@@ -81,6 +81,26 @@ test('--fill-chip does not make a short file pass for a whole chip', async () =>
   holds(laid(MINE, [BIOS_AT, blank(PC_BYTES - BIOS_AT)], [BIOS_AT, THEIRS.subarray(BIOS_AT, BIOS_AT + 100)]));
 });
 
+test.each([0x2000, 0x2fff, 0x3000])('--fill-chip does not cut a file at %i to a region', async (offset) => {
+  const { json, holds } = await board(MINE, THEIRS.subarray(BIOS_AT, BIOS_AT + 0x1001));
+  const line = `write ~/new.bin --region gbe --fill-chip 0xFF --offset ${offset}`;
+  expect(await json(line)).toMatchObject({ exit: 1, error: { code: 'region-size' } });
+  holds(MINE);
+});
+
+test("a region-sized file is said to take the region's addresses", async () => {
+  const { run } = await board(MINE, THEIRS.subarray(BIOS_AT));
+  expect((await run('write ~/new.bin --region bios -n')).stderr).toMatch(/new.bin .* at 0x40000-0x7FFFF/);
+});
+
+test('a recipe does not put a serial number in a region that it keeps', async () => {
+  const { json, holds, save } = await board();
+  const serials = [{ offset: 0x1000, length: 6, format: 'big-endian', start: 1 }];
+  save('a.json', JSON.stringify({ pageflip: 1, files: [{ path: 'new.bin' }], keep: ['gbe'], serials }));
+  expect(await json('run ~/a.json')).toMatchObject({ exit: 1, error: { code: 'bad-recipe' } });
+  holds(MINE);
+});
+
 test('a region is read, erased and written back at its own size', async () => {
   const { json, load, holds } = await board();
   await json('read ~/me.bin --region me');

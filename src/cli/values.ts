@@ -75,6 +75,20 @@ export function warnOfLeadingZeros(program: Command, terminal: Terminal): void {
   }
 }
 
+/** The last value counts. That is easily missed, since `run` takes several ports and `write` several files. */
+export function warnOfRepeats(program: Command, terminal: Terminal): void {
+  for (const command of program.commands) {
+    for (const option of command.options.filter(({ parseArg }) => parseArg !== fieldValue)) {
+      let earlier: string | undefined;
+      command.on(`option:${option.name()}`, (typed?: string) => {
+        if ((earlier ?? typed) !== typed && !Array.isArray(command.getOptionValue(option.attributeName())))
+          terminal.warn(`--${option.name()} ${earlier} is ignored: only the last one counts.`);
+        earlier = typed;
+      });
+    }
+  }
+}
+
 export function baudValue(text: string): number {
   const problem = baudProblem(/^\d+$/.test(text) ? Number(text) : NaN);
   if (problem) throw new InvalidArgumentError(problem);

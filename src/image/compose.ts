@@ -21,7 +21,7 @@ import {
   sliceImage,
   type Image,
 } from './image.ts';
-import { binaryPageBytes, repage, type Repaged } from './layout.ts';
+import { binaryPageBytes, repage, type Layout, type Repaged } from './layout.ts';
 import { forEntry, pickImage } from './pick.ts';
 import {
   chipBytes,
@@ -85,6 +85,8 @@ export interface ReadyImage {
   taken: Taken[];
   /** Small gaps that were left unfilled, for `checkGaps`. */
   gaps: Gap[];
+  /** What the files gave, where the rest of the chip was filled. */
+  unfilled?: Image;
 }
 
 export type Composed = ReadyImage | { kind: 'question'; source: number; question: Question };
@@ -111,6 +113,10 @@ export function strippingWarning({ droppedBytes, firstDroppedAddress }: Repaged)
 
 function partOf(image: Image, { skip = 0, length }: Source): Image {
   if (skip === 0 && length === undefined) return image;
+  if (length === undefined && skip < imageStart(image)) {
+    const start = `A skip counts from address 0, and the image starts at ${formatAddress(imageStart(image))}.`;
+    refuse('bad-option', `${start} Skip ${formatAddress(imageStart(image) + skip)}, or give a base.`);
+  }
   const end = length === undefined ? imageEnd(image) : skip + length;
   const part = sliceImage(image, skip, end);
   if (part.length > 0 && end <= imageEnd(image)) return moveImage(part, -skip);
@@ -126,12 +132,17 @@ function rebased(image: Image, base: number): Image {
   );
 }
 
+export function pageBytesInFile({ pageSize, otherPageSize }: TargetChip, layout?: Layout): number {
+  if (layout === 'stripped') return otherPageSize ?? pageSize;
+  return layout === 'padded' ? binaryPageBytes(pageSize) : pageSize;
+}
+
 function laidOut(image: Image, { layout, offset = 0 }: Source, target: TargetChip | undefined): Repaged {
   if (!layout || layout === 'end-to-end') return { image, droppedBytes: 0 };
   if (!target) refuse('bad-option', `The ${layout} layout needs a chip, to know the size of a page.`);
-  const { pageSize, otherPageSize = 0 } = target;
-  const filePageBytes = layout === 'padded' ? binaryPageBytes(pageSize) : otherPageSize;
-  if (layout === 'padded' ? filePageBytes === pageSize : filePageBytes < pageSize) {
+  const { pageSize } = target;
+  const filePageBytes = pageBytesInFile(target, layout);
+  if (layout === 'padded' ? filePageBytes === pageSize : filePageBytes <= pageSize) {
     refuse('bad-option', `The ${layout} layout does not apply to this chip with ${pageSize}-byte pages.`);
   }
   if (offset % pageSize !== 0)
@@ -140,6 +151,7 @@ function laidOut(image: Image, { layout, offset = 0 }: Source, target: TargetChi
 }
 
 function askAboutChip(
+  whole: Image,
   image: Image,
   candidate: Candidate,
   source: Source,
@@ -148,9 +160,9 @@ function askAboutChip(
   const mayMove = (source.base ?? candidate.base) === undefined && source.layout !== 'stripped';
   return (
     (mayMove ? whichBase(image, target) : undefined) ??
-    (source.layout ? undefined : whichLayout(image, target)) ??
-    (candidate.isBiosBody && source.offset === undefined && !source.layout && !source.inRegion
-      ? whereBiosGoes(image, target)
+    (source.layout ? undefined : (whichLayout(whole, target, image) ?? whichLayout(image, target))) ??
+    (candidate.isBiosBody && source.offset === undefined && !source.inRegion && !whichLayout(image, target)
+      ? whereBiosGoes(laidOut(image, source, target).image, target)
       : undefined)
   );
 }
@@ -160,8 +172,9 @@ function place(candidate: Candidate, source: Source, target: TargetChip | undefi
   const format = candidate.format ?? file.format;
   if (source.skip && !file.isForced && WRAPPERS.includes(format))
     return whatToSkip(format, isArchive(file.format));
-  const part = partOf(rebased(candidate.image, source.base ?? candidate.base ?? 0), source);
-  const question = target && askAboutChip(part, candidate, source, target);
+  const whole = rebased(candidate.image, source.base ?? candidate.base ?? 0);
+  const part = partOf(whole, source);
+  const question = target && askAboutChip(whole, part, candidate, source, target);
   if (question) return question;
   const repaged = laidOut(reorder(part, source), source, target);
   const image = moveImage(repaged.image, offset);
@@ -272,7 +285,8 @@ export function composeImage(sources: readonly Source[], target?: TargetChip, fi
   );
   const isFilled = ({ source }: Gap): boolean => sources[source].fillSmallGaps ?? false;
   const image = fillGaps(whole, gaps.filter(isFilled));
-  return { kind: 'ready', image, warnings, taken, gaps: gaps.filter((gap) => !isFilled(gap)) };
+  const unfilled = fill?.over === 'chip' ? merged : undefined;
+  return { kind: 'ready', image, unfilled, warnings, taken, gaps: gaps.filter((gap) => !isFilled(gap)) };
 }
 
 /** `composeImage` for files from `openImageFile`, each read again first if its source names a format. */

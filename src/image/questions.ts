@@ -217,16 +217,18 @@ export function whichBase(
   return choices.length > 0 ? { kind: 'beyond-chip', message, choices } : undefined;
 }
 
+/** `part` is what is taken of the image. */
 export function whichLayout(
   image: Image,
   { pageSize, pageCount, otherPageSize }: TargetChip,
+  part = image,
 ): Question | undefined {
   if (!otherPageSize || imageStart(image) !== 0 || imageEnd(image) !== otherPageSize * pageCount)
     return undefined;
   const message =
     `Its ${formatCount(imageEnd(image), 'byte')} are exactly this chip with ${otherPageSize}-byte pages, ` +
     `but the chip is set to ${pageSize}-byte pages, so the page layout has to be chosen.`;
-  const fitsEndToEnd = otherPageSize < pageSize;
+  const fitsEndToEnd = imageEnd(part) <= pageSize * pageCount;
   const endToEnd: Choice = {
     label: 'End to end: byte for byte, leaving the end of the chip as it is',
     answer: { layout: 'end-to-end' },

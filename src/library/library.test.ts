@@ -178,7 +178,7 @@ test('it finds regions, and reads, writes and keeps by name', async () => {
   expect(notices).toEqual([]);
   await chip.write(noise(0x1000), { regions: ['nvs'], onNotice });
   expect(notices).toEqual([expect.stringContaining("nvs, which holds this board's own settings")]);
-  for (const options of [{ regions: [] }, { keep: 'nvs' as never }])
+  for (const options of [{ regions: [] }, { region: 'nvs' } as never, { keep: 'nvs' as never }])
     expect(await errorOf(chip.write(theirs, options))).toMatchObject({ code: 'bad-request' });
   expect(() => forNode.readLayout('nonsense')).toThrow(forNode.PageflipError);
 });

@@ -2,7 +2,7 @@
 import { badRequest } from '../drivers/fault.ts';
 import type { Image as Segments } from '../image/index.ts';
 import * as jobs from '../jobs/index.ts';
-import { chipRegions, readRegions, selectImage, writeReviewed } from '../jobs/regions/index.ts';
+import { chipRegions, placeImage, readRegions, selectImage, writeReviewed } from '../jobs/regions/index.ts';
 import { warningsOf, type RegionReview } from '../regions/index.ts';
 import { checkGaps } from '../session/check-gaps.ts';
 import type { Session } from '../session/session.ts';
@@ -35,19 +35,17 @@ function jobOptions({ signal, onProgress, onNotice }: JobOptions = {}): jobs.Job
 
 async function writeImage(
   chip: jobs.Chip,
-  whole: Segments,
+  image: Segments,
   options: WriteOptions | WriteFilesOptions,
   label?: string,
 ): Promise<void> {
-  const choice = checkedChoice(options);
-  const image = await selectImage(chip, whole, { ...jobOptions(options), ...choice });
   const allowed = { ...jobOptions(options), unprotect: options.unprotect, scope: options.scope, label };
   if (!options.onNotice) return void (await jobs.write(chip, image, allowed));
   const onReview = (review: RegionReview): void => {
     for (const text of warningsOf(review, (keep) => `To keep it, put "${keep}" in the option "keep".`))
       options.onNotice?.(text);
   };
-  await writeReviewed(chip, image, { ...allowed, named: choice.named, onReview });
+  await writeReviewed(chip, image, { ...allowed, named: checkedChoice(options).named, onReview });
 }
 
 async function read(chip: jobs.Chip, options: ReadOptions = {}): Promise<Uint8Array> {
@@ -63,7 +61,9 @@ async function write(chip: jobs.Chip, data: Uint8Array, options: WriteOptions = 
   const bytes = checkBytes(data);
   if (!Number.isSafeInteger(offset) || offset < 0) throw badRequest(`${offset} is not an offset.`);
   // A copy, since the caller may reuse its array while the job runs.
-  await writeImage(chip, [{ address: offset, data: bytes.slice() }], options);
+  const whole = [{ address: offset, data: bytes.slice() }];
+  const { image } = await selectImage(chip, whole, { ...jobOptions(options), ...checkedChoice(options) });
+  await writeImage(chip, image, options);
 }
 
 async function writeFiles(
@@ -71,7 +71,7 @@ async function writeFiles(
   files: ImageFile | readonly ImageFile[],
   options: WriteFilesOptions = {},
 ): Promise<Image> {
-  const ready = await composeFiles(
+  const composed = await composeFiles(
     files,
     { ...options, chip: chip.info },
     {
@@ -79,6 +79,7 @@ async function writeFiles(
       targetFor: (opened) => targetOf(chip, opened, jobOptions(options)),
     },
   );
+  const ready = await placeImage(chip, composed, { ...jobOptions(options), ...checkedChoice(options) });
   const image = publicImage(ready, await checkGaps(chip, ready, jobOptions(options)));
   for (const { message } of image.warnings) options.onNotice?.(message);
   const label = image.files.map(({ name }) => name).join(', ');

@@ -15,8 +15,9 @@ function checkList<Item>(
   return [...(list as Item[])];
 }
 
-export function checkedChoice({ regions, keep, named }: RegionOptions): RegionChoice {
-  // An empty choice must not come to mean the whole chip.
+export function checkedChoice({ regions, keep, named, ...rest }: RegionOptions): RegionChoice {
+  // An empty choice, or one spelt as the command line's flag, must not come to mean the whole chip.
+  if ('region' in rest) throw badRequest('There is no option "region". Give "regions", an array of names.');
   if (regions?.length === 0) throw badRequest('"regions" names no region.');
   return {
     regions: checkList('regions', regions, 'string'),

@@ -52,10 +52,15 @@ function placeFiles(
   throw unanswered(nameOf(source), question, advice);
 }
 
-function placeFields({ recipe, fields }: LoadedRecipe, pageSize: number | undefined, size: number): Span[] {
-  const kept = (recipe.keep ?? [])
+/** Until a chip has said where the named regions lie, only ranges are known to be `kept`. */
+export function placeFields(
+  { recipe, fields }: LoadedRecipe,
+  pageSize: number | undefined,
+  size: number,
+  kept = (recipe.keep ?? [])
     .map((text) => parseKeep(text, pageSize))
-    .filter((each) => typeof each !== 'string');
+    .filter((each) => typeof each !== 'string'),
+): Span[] {
   const places = fields.map(({ offset, length }) => ({ offset: toBytes(offset, pageSize), length }));
   places.forEach((place, index) => {
     const refuse = (problem: string): never => {

@@ -7,7 +7,7 @@ import { selectImage } from '../jobs/regions/select.ts';
 import type { ChipChoices, Session } from '../session/session.ts';
 import type { Store } from '../storage/store.ts';
 import { areFieldsWhole, bytesAt, limitFailedUnits, ownFailedWrite, RUN_GROUP } from './failed-units.ts';
-import { fitRecipe, type Fitted, layOver } from './fit.ts';
+import { fitRecipe, type Fitted, layOver, placeFields } from './fit.ts';
 import { type LoadedRecipe, seriesName } from './loaded.ts';
 import type { Workplace } from './production.ts';
 import { type Claim, Series } from './serials/claim.ts';
@@ -122,7 +122,8 @@ export class Station implements Workplace<UnitOptions> {
     }
 
     // 3. Lay the chip's numbers over the image, and plan the write.
-    const lessKept = await selectImage(chip, fitted.image, { ...job, keep });
+    const { image: lessKept, kept } = await selectImage(chip, fitted.image, { ...job, keep });
+    placeFields(loaded, chip.info.pageSize, chip.info.size, kept);
     const image = await this.numbered({ ...fitted, image: lessKept }, found, factoryId);
     const plan = (): Promise<jobs.PreparedWrite> => jobs.prepareWrite(chip, image, job);
     const prepared = await plan().catch(async (error: unknown) => {

@@ -1,7 +1,7 @@
 // Tells the files in an archive that could be images from those that only come with one.
 import { detectFormat } from '../detect.ts';
 import { problemIn } from '../error.ts';
-import { foreignByName } from '../formats/foreign.ts';
+import { foreignByName, isRecipeText } from '../formats/foreign.ts';
 import { isText, textSample } from '../formats/text.ts';
 import { baseName, formatOfName, isLogName, usualFormatOfName } from '../names.ts';
 
@@ -29,16 +29,15 @@ export function isExtraByName(path: string): boolean {
   );
 }
 
-/** Text in no format. A broken image is no extra: leaving it out could put another in its place. */
+/** Text in no format. A broken image or a recipe is no extra: leaving it out could write the wrong bytes. */
 export function isExtraByContent(path: string, bytes: Uint8Array): boolean {
-  if (hasImageName(path)) return false;
+  const sample = textSample(bytes, 1 << 16);
+  if (hasImageName(path) || isRecipeText(sample)) return false;
   try {
     detectFormat(path, bytes);
     return false;
   } catch (error) {
-    return (
-      problemIn(error).code === 'empty-file' || isLogName(path) || isText(bytes, textSample(bytes, 1 << 16))
-    );
+    return problemIn(error).code === 'empty-file' || isLogName(path) || isText(bytes, sample);
   }
 }
 

@@ -21,6 +21,8 @@ function archive(kind: string, names: RegExp, shows: Foreign['shows']): Foreign 
   };
 }
 
+export const isRecipeText = (text: string): boolean => /^\s*\{[^]*"pageflip"\s*:\s*\d/.test(text);
+
 const FOREIGN: Foreign[] = [
   archive('an xz', /\.t?xz$/i, (bytes) => hasText(bytes, '\xfd7zXZ\0')),
   archive('a 7z', /\.7z$/i, (bytes) => hasText(bytes, '7z\xbc\xaf\x27\x1c')),
@@ -53,6 +55,10 @@ const FOREIGN: Foreign[] = [
     message:
       'This is a Pageflip backup, not an image. Import it under Backups on the page, and restore it from there.',
     shows: (bytes) => hasText(bytes, 'PAGEFLIP-BACKUP '),
+  },
+  {
+    message: 'This is a recipe, which says where its images go and what to keep. Use "pageflip run".',
+    shows: (_, text) => isRecipeText(text),
   },
   {
     message: 'This is a Git LFS pointer, not the file that it stands for. Fetch that with "git lfs pull".',

@@ -1,7 +1,16 @@
 // Narrows a read, or the image of a write, to the regions that were asked for, less what is to be kept.
 import { badRequest } from '../../drivers/fault.ts';
+import type { ReadyImage } from '../../image/compose.ts';
 import { refuse } from '../../image/error.ts';
-import { flatten, imageEnd, imageOf, moveImage, type Image } from '../../image/image.ts';
+import {
+  flatten,
+  imageBytes,
+  imageEnd,
+  imageOf,
+  imageStart,
+  moveImage,
+  type Image,
+} from '../../image/image.ts';
 import {
   checkImageFor,
   checkOnChip,
@@ -52,11 +61,15 @@ function lessKept(image: Image, kept: readonly Span[]): Image {
   return rest;
 }
 
-function cutToRegions(image: Image, names: readonly string[], maps: Required<Maps>): Image {
+function cutToRegions(image: Image, names: readonly string[], maps: Required<Maps>, files = image): Image {
   const regions = names.map((name) => resolveRegion(name, maps, 'image'));
   checkImageFor(regions, image, maps.image);
-  const empty = regions.find((region) => imageWithin(image, [region]).length === 0);
+  const inside = imageBytes(imageWithin(files, regions));
+  const empty = regions.find((region) => inside === 0 || imageWithin(image, [region]).length === 0);
   if (empty) refuse('region-size', `The image has nothing for ${empty.name} (${formatSpan(empty)}).`);
+  // A fill makes any file the size of the chip, which must not hide that it runs out of the regions.
+  const startsTheChip = imageStart(files) === 0 && regions.every(({ offset }) => offset > 0);
+  if (inside < imageBytes(files) && !startsTheChip) checkImageFor(regions, files, maps.image);
   return imageWithin(image, regions);
 }
 
@@ -68,21 +81,14 @@ export async function selectImage(
   chip: Chip,
   image: Image,
   options: RegionChoice & JobOptions,
-): Promise<Image> {
-  return (await placeImage(chip, image, options)).image;
-}
-
-/** `selectImage`, which also says how far a region-sized image was moved. */
-export async function placeImage(
-  chip: Chip,
-  image: Image,
-  options: RegionChoice & JobOptions,
-): Promise<{ image: Image; movedBy: number }> {
+  unfilled?: Image,
+): Promise<{ image: Image; movedBy: number; kept: Span[] }> {
   const { regions: wanted = [], named } = options;
   const { size } = chip.info;
   const keep = keepsOf(chip, options);
   const names = [...wanted, ...keep.names];
-  if (names.length === 0 || image.length === 0) return { image: lessKept(image, keep.ranges), movedBy: 0 };
+  if (names.length === 0 || image.length === 0)
+    return { image: lessKept(image, keep.ranges), movedBy: 0, kept: keep.ranges };
 
   resolveRange(chip.driver.geometry, { length: imageEnd(image) });
   const inImage = regionsOfImage(image, size, named);
@@ -99,9 +105,21 @@ export async function placeImage(
     maps.image = regionsOfImage(chosen, size, named);
     // Other names are numbered by what comes before them, which a part of a dump does not have.
     for (const name of wanted) if (regionNamed(maps.image, name)?.table) resolveRegion(name, maps, 'image');
-  } else if (wanted.length > 0) chosen = cutToRegions(image, wanted, maps);
+  } else if (wanted.length > 0) chosen = cutToRegions(image, wanted, maps, unfilled);
   const kept = [...keep.ranges, ...keep.names.map((name) => resolveRegion(name, maps, 'chip'))];
-  return { image: lessKept(chosen, kept), movedBy: offset ?? 0 };
+  return { image: lessKept(chosen, kept), movedBy: offset ?? 0, kept };
+}
+
+/** `selectImage` for files. Where a region-sized one is moved, so is all that is said of it. */
+export async function placeImage(
+  chip: Chip,
+  ready: ReadyImage,
+  options: RegionChoice & JobOptions,
+): Promise<ReadyImage> {
+  const { image, movedBy } = await selectImage(chip, ready.image, options, ready.unfilled);
+  const moved = <Each extends { start: number; end: number }>(list: Each[]): Each[] =>
+    list.map((each) => ({ ...each, start: each.start + movedBy, end: each.end + movedBy }));
+  return { ...ready, image, taken: moved(ready.taken), gaps: moved(ready.gaps) };
 }
 
 /** The blank image that erases the regions, or with none the range. */

@@ -129,16 +129,11 @@ export function planWrite(
 
     const composed = await composeFor(chip, request, regions.length > 0, options);
     if (composed.kind === 'question') return composed;
-    const warnings = [...composed.warnings, ...(await checkGaps(chip, composed, options))];
+    const placed = await placeImage(chip, composed, choice);
+    const warnings = [...placed.warnings, ...(await checkGaps(chip, placed, options))];
     const question = request.kind === 'files' && askAboutWarnings(warnings, request.sources);
     if (question) return question;
-    const { image, movedBy } = await placeImage(chip, composed.image, choice);
-    const taken = composed.taken.map((file) => ({
-      ...file,
-      start: file.start + movedBy,
-      end: file.end + movedBy,
-    }));
-    return { ...(await plan(image)), warnings, taken };
+    return { ...(await plan(placed.image)), warnings, taken: placed.taken };
   });
 }
 
