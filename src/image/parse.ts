@@ -67,7 +67,9 @@ export interface Unread {
 /** The file as the raw dump that it is if the chip turns out to be its size. */
 function dumpIn({ name, bytes, forcedFormat }: Unread, format: Format | undefined): Candidate['asDump'] {
   if (forcedFormat || format === 'binary' || bytes.length === 0) return undefined;
-  const claimed = formatOfName(name);
+  const named = formatOfName(name);
+  // Release 0.1.0 saved raw dumps under archives' names.
+  const claimed = isArchive(named) && !isArchive(format) ? undefined : named;
   const hasRawName = claimed === 'binary';
   const isNamedForIt =
     format !== undefined && format === usualFormatOfName(name)?.format && format === recognise(name, bytes);

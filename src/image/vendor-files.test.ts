@@ -186,6 +186,12 @@ describe('a file that is too big', () => {
   });
 });
 
+test.each(['a.gz', 'a.bin.gz', 'a.zip'])('a raw dump that 0.1.0 saved as %s goes back', async (name) => {
+  const dump = new Uint8Array(256 * 512).map((_, index) => index * 7);
+  const outcome = await outcomeOf(name, dump, {}, { pageSize: 256, pageCount: 512 });
+  expect(outcome.hex === hexOf(dump)).toBe(true);
+});
+
 test('a whole dump under a raw name goes back byte for byte, whatever it starts with', async () => {
   const starts = [
     ...WRAPPED.map(([, file]) => file),
