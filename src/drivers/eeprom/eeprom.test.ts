@@ -3,6 +3,7 @@ import { EEPROM_PARTS } from '../../chips/eeprom.ts';
 import { findPart, PARTS } from '../../chips/parts.ts';
 import { imageOf } from '../../image/image.ts';
 import { setStatusFields } from '../../jobs/control/status.ts';
+import { recoverUnfinished } from '../../jobs/index.ts';
 import { undo } from '../../jobs/journal/undo.ts';
 import { read } from '../../jobs/read/read.ts';
 import {
@@ -104,6 +105,15 @@ test('a page that is smaller than that of the named version is repaired', async 
   const { as, model, original } = eeprom('25LC080A');
   await write(await as('25LC080B'), imageOf(noise(100, 2), 7));
   expectBytes(model.contents(), patched(original, 7, noise(100, 2)));
+});
+
+test('a write past the end of a smaller part fails in the image scope too, and can be rolled back', async () => {
+  const { as, model, original } = eeprom('25LC010A');
+  const chip = await as('25LC020A');
+  const fault = await faultOf(write(chip, imageOf(noise(40, 2), 200), { scope: 'image' }));
+  expect(fault).toMatchObject({ kind: 'mismatch' });
+  await recoverUnfinished(chip, undefined, 'roll-back', { force: true });
+  expectBytes(model.contents(), original);
 });
 
 test('an unnamed EEPROM is told from an empty socket, by reads', async () => {

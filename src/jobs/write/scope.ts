@@ -1,4 +1,5 @@
 // Which pages a write scans, saves and checks.
+import { isSizeAssumed } from '../../chips/part.ts';
 import { badRequest } from '../../drivers/fault.ts';
 import { allPages } from '../read/pages.ts';
 import type { Job } from '../run/job.ts';
@@ -13,7 +14,8 @@ export function pagesInScope(job: Job, target: Target, scope: Scope = 'chip'): n
   if (!SCOPES.includes(scope)) throw badRequest(`The scope is "chip" or "image", not "${scope}".`);
   const { geometry } = target;
   const pages = allPages(geometry);
-  if (scope === 'chip') return pages;
+  // On a smaller chip the write would wrap round to pages outside the image, and still read back right.
+  if (scope === 'chip' || isSizeAssumed(job.driver.part)) return pages;
   const smallest = job.driver.costs(job.clockHz).erases.at(0);
   if (!smallest) return target.pages();
   const bounds = boundsOf(smallest, geometry.pageCount);
