@@ -191,3 +191,12 @@ describe.skipIf(reason)(titled('beside other tools', reason), () => {
     holds(image(1, damaged));
   });
 });
+
+test('a file that is laid out by pages goes only to a region that starts one', async () => {
+  const { json, save } = await deskWithChip();
+  save('a.bin', noise(256));
+  save('layout', '100:207 astride\n210:317 page2\n');
+  const line = 'write ~/a.bin --layout padded --regions ~/layout --region';
+  expect(await json(`${line} astride`)).toMatchObject({ exit: 1, error: { code: 'bad-option' } });
+  expect(await json(`${line} page2`)).toMatchObject({ exit: 0 });
+});

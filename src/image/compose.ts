@@ -87,6 +87,8 @@ export interface ReadyImage {
   gaps: Gap[];
   /** What the files gave, where the rest of the chip was filled. */
   unfilled?: Image;
+  /** It was laid out page by page, so it may move only by whole pages. */
+  isPaged?: boolean;
 }
 
 export type Composed = ReadyImage | { kind: 'question'; source: number; question: Question };
@@ -286,7 +288,16 @@ export function composeImage(sources: readonly Source[], target?: TargetChip, fi
   const isFilled = ({ source }: Gap): boolean => sources[source].fillSmallGaps ?? false;
   const image = fillGaps(whole, gaps.filter(isFilled));
   const unfilled = fill?.over === 'chip' ? merged : undefined;
-  return { kind: 'ready', image, unfilled, warnings, taken, gaps: gaps.filter((gap) => !isFilled(gap)) };
+  const isPaged = sources.some(({ layout = 'end-to-end' }) => layout !== 'end-to-end');
+  return {
+    kind: 'ready',
+    image,
+    unfilled,
+    isPaged,
+    warnings,
+    taken,
+    gaps: gaps.filter((gap) => !isFilled(gap)),
+  };
 }
 
 /** `composeImage` for files from `openImageFile`, each read again first if its source names a format. */

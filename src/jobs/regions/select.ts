@@ -117,6 +117,8 @@ export async function placeImage(
   options: RegionChoice & JobOptions,
 ): Promise<ReadyImage> {
   const { image, movedBy } = await selectImage(chip, ready.image, options, ready.unfilled);
+  if (ready.isPaged && movedBy % chip.info.pageSize !== 0)
+    refuse('bad-option', 'That layout needs a region that begins at the start of a page.');
   const moved = <Each extends { start: number; end: number }>(list: Each[]): Each[] =>
     list.map((each) => ({ ...each, start: each.start + movedBy, end: each.end + movedBy }));
   return { ...ready, image, taken: moved(ready.taken), gaps: moved(ready.gaps) };
