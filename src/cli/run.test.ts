@@ -54,6 +54,7 @@ test.each([
   [{ files: [{ path: '../app.bin' }] }, 'recipe-file'],
   [{ files: [{ path: 'app.bin', offset: '263K' }] }, 'does-not-fit'],
   [{ files: [{ path: 'app.bin', offset: '00010000' }] }, 'bad-recipe'],
+  [{ serials: [{ offset: 0, length: 4, format: 'ascii-hex', start: '0100' }] }, 'bad-recipe'],
   [{ parts: ['AT45DB041D'] }, 'wrong-chip'],
   [{ pageSize: 256 }, 'wrong-chip'],
   [{ protect: ['99'] }, 'bad-request'],

@@ -1,5 +1,5 @@
 // One serial field of a recipe: where it lies, and which number it has on the first unit, the second, and so on.
-import type { Amount } from '../../image/numbers.ts';
+import { type Amount, leadingZeroReadings } from '../../image/numbers.ts';
 import { badRecipe, quoted, RecipeError } from '../error.ts';
 import type { RecipeSerial, SerialFormat } from '../format.ts';
 import { encodeNumber, isMacAddress, numberAsText, parseNumber } from './encoding.ts';
@@ -74,6 +74,11 @@ export function makeField(
   if (format === 'text') throw badRecipe(`${place} is text, which needs a "list".`);
   if (start === undefined) throw badRecipe(`${place} needs "start" or "list".`);
   const number = (given: number | string): bigint => {
+    if (format !== 'bcd' && format !== 'ascii-decimal' && leadingZeroReadings(String(given)))
+      throw badRecipe(
+        `${place} has "${given}", which may be hex or decimal.`,
+        'Add 0x, or drop the leading zeros.',
+      );
     const value = parseNumber(String(given).trim());
     if (value !== undefined) return value;
     throw badRecipe(
