@@ -54,6 +54,21 @@ test.each([
   },
 );
 
+test('a copy on a slower programmer does not share the number of a unit that is done', async () => {
+  const part = small('W25X20');
+  const [run, production, journal] = [
+    await runOf(part, { serials: [SERIAL] }),
+    new Production(),
+    new Journal(),
+  ];
+  const [quick, slow] = [1, 2].map((serial) => createChipModel(part, { serial }));
+  const onUnit = () => undefined;
+  await production.work((await stationOn(quick, journal, run, 'a')).station, { onUnit });
+  slow.preload(quick.contents());
+  await production.work((await stationOn(slow, journal, run, 'b')).station, { onUnit });
+  expect([quick, slow].map(serialOf)).toEqual([1, 2]);
+});
+
 test("a long run keeps its own undo points within bounds, and none of the user's goes", async () => {
   const { connect, journal, part } = workbench('AT45DB021D', { divisor: 16 });
   const { undoId } = await write(await connect(), imageOf(noise(100)));

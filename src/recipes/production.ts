@@ -33,7 +33,8 @@ export class Production {
 
   /**
    * Flashes the chip on one programmer, and the ones after it for as long as it `repeats`. A unit's failure goes to
-   * `onUnit`. It rejects only if the programmer is lost between two units.
+   * `onUnit`. It rejects only if the programmer is lost between two units. Vacate each place once all have
+   * stopped: until then its last chip holds its numbers, so that a copy on a slower programmer gets others.
    */
   async work<Options>(place: Workplace<Options>, options: NoInfer<Options> & Shift): Promise<void> {
     const { signal, repeats = () => false, onStage } = options;
@@ -52,9 +53,9 @@ export class Production {
         this.tally.vacate(place.port);
       } while (repeats());
     } catch (error) {
+      await place.vacate();
       if (!signal?.aborted) throw error;
     } finally {
-      await place.vacate();
       // Once all have stopped, the operator may move chips unseen.
       if (--this.working === 0) this.tally.vacateAll();
     }

@@ -77,6 +77,7 @@ async function runRecipe(terminal: Terminal, file: string, options: RunOptions):
   const journal = openJournal(terminal);
   const units: Unit[] = [];
   const lostPorts: string[] = [];
+  const stations: Station[] = [];
 
   async function onUnit(unit: Unit): Promise<void> {
     if (units.push({ ...unit, mark: undefined }) > UNITS_IN_JSON) units.shift();
@@ -97,8 +98,10 @@ async function runRecipe(terminal: Terminal, file: string, options: RunOptions):
     } catch (error) {
       return onUnit(production.count(failedUnit(run, name, error)));
     }
+    const station = new Station(session, run, name);
+    stations.push(station);
     try {
-      await production.work(new Station(session, run, name), {
+      await production.work(station, {
         ...jobOptions(terminal, `${name}: `),
         ...(ports.length > 1 && { onProgress: undefined }),
         repeats: () => options.repeat === true,
@@ -117,6 +120,7 @@ async function runRecipe(terminal: Terminal, file: string, options: RunOptions):
 
   if (options.repeat) terminal.note('Press Ctrl-C to end the run.');
   await Promise.all(ports.map((port, index) => work(port, names[index])));
+  for (const station of stations) await station.vacate();
 
   const { counts } = production;
   terminal.result({ recipe: recipe.title, ...counts, units }, `${recipe.title}: ${describeCounts(counts)}.`);

@@ -118,6 +118,7 @@ export class Run {
     void askToPersist();
     this.app.messages.current = undefined;
     await Promise.all(this.connected.map((tile) => this.work(tile, title, signal)));
+    await Promise.allSettled(this.tiles.map(({ session }) => session.engine.vacateStation()));
     this.stopper = undefined;
   }
 
