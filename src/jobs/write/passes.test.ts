@@ -184,7 +184,8 @@ describe('the scope "image"', () => {
       };
       expect(await faultOf(write(chip, IMAGE, { scope: 'image', onProgress }))).toEqual({
         kind: 'chip-changed',
-        what: 'unknown',
+        // A named part is scanned whole, which shows that the twin is another chip.
+        what: model.mustBeNamed ? 'contents' : 'unknown',
       });
       expectBytes(twin.contents(), own);
 
