@@ -200,3 +200,7 @@ test('a file that is laid out by pages goes only to a region that starts one', a
   expect(await json(`${line} astride`)).toMatchObject({ exit: 1, error: { code: 'bad-option' } });
   expect(await json(`${line} page2`)).toMatchObject({ exit: 0 });
 });
+
+test("regions does not take a file's options for the chip", async () => {
+  expect(await (await board()).json('regions --offset 4K')).toMatchObject({ exit: 2 });
+});

@@ -96,6 +96,8 @@ async function compare(terminal: Terminal, names: string[], options: Flags): Pro
 async function showRegions(terminal: Terminal, names: string[], options: Flags): Promise<void> {
   if (names.length > 2) throw usageError('Name one file, or two to compare them.');
   if (names.length > 0 && options.port) throw usageError('Name a file or a port, not both.');
+  const forFile = FILE_OPTIONS.find((each) => each.attributeName() in options);
+  if (names.length === 0 && forFile) throw usageError(`${forFile.long} is for a file, and none is named.`);
   if (names.length === 2) return compare(terminal, names, options);
   const save =
     options.saveLayout === undefined ? undefined : await prepareOutput(terminal, options.saveLayout);
