@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { exportImage } from '../image/index.ts';
 import { expectBytes, noise, patched } from '../jobs/testing/workbench.ts';
 import type { ChipModel } from '../sim/device.ts';
 import { desk, deskWithChip, MID_WRITE } from './testing/desk.ts';
@@ -92,4 +93,16 @@ test('--trace is refused, since a run would record none', async () => {
     exit: 2,
     error: { code: 'usage' },
   });
+});
+
+test.each([
+  [0x8402, 1],
+  [0x4200, 0],
+  [0x10, 0],
+])('a small gap at %i over old bytes gives %i warnings: none if kept or for a number', async (at, count) => {
+  const { flash, save } = await bench(1, { files: [{ path: 'app.hex' }] });
+  const pieces = [at - 2, at + 4].map((address) => ({ address, data: APP.subarray(0, 2) }));
+  save('app.hex', exportImage([{ address: 0, data: APP.subarray(0, 14) }, ...pieces], 'intel-hex'));
+  const { exit, warnings = [] } = await flash();
+  expect([exit, warnings]).toEqual([0, Array(count).fill(expect.stringContaining('small gaps'))]);
 });

@@ -7,6 +7,7 @@ import {
   formatRange,
   type Image,
   imageEnd,
+  type ReadyImage,
   sliceImage,
   type TargetChip,
   toBytes,
@@ -24,6 +25,7 @@ export interface Fitted {
   /** Where each serial field lies. */
   places: Span[];
   warnings: string[];
+  gaps: ReadyImage['gaps'];
 }
 
 function placeFiles(
@@ -40,7 +42,7 @@ function placeFiles(
   const nameOf = (source: number): string => sources[source].file.name;
   if (composed.kind === 'ready') {
     const warnings = composed.warnings.map(({ source, message }) => `${nameOf(source)}: ${message}`);
-    return { image: composed.image, warnings };
+    return { image: composed.image, warnings, gaps: composed.gaps };
   }
   const { source, question } = composed;
   const answers = question.choices

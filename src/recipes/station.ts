@@ -4,6 +4,8 @@ import { sameBytes } from '../drivers/io.ts';
 import { flatten, type Image, imageEnd, imageOf } from '../image/index.ts';
 import { quickImageSha256, sha256Hex } from '../image/sha256.ts';
 import { selectImage } from '../jobs/regions/select.ts';
+import { overlaps } from '../regions/region.ts';
+import { checkGaps } from '../session/check-gaps.ts';
 import type { ChipChoices, Session } from '../session/session.ts';
 import type { Store } from '../storage/store.ts';
 import { areFieldsWhole, bytesAt, limitFailedUnits, ownFailedWrite, RUN_GROUP } from './failed-units.ts';
@@ -124,6 +126,11 @@ export class Station implements Workplace<UnitOptions> {
     // 3. Lay the chip's numbers over the image, and plan the write.
     const { image: lessKept, kept } = await selectImage(chip, fitted.image, { ...job, keep });
     placeFields(loaded, chip.info.pageSize, chip.info.size, kept);
+    const gaps = fitted.gaps.filter(({ start, end }) =>
+      [...kept, ...fitted.places].every((span) => !overlaps(span, { offset: start, length: end - start })),
+    );
+    for (const { source, message } of await checkGaps(chip, { gaps }, job))
+      options.onWarning?.(`${loaded.sources[source].file.name}: ${message}`);
     const image = await this.numbered({ ...fitted, image: lessKept }, found, factoryId);
     const plan = (): Promise<jobs.PreparedWrite> => jobs.prepareWrite(chip, image, job);
     const prepared = await plan().catch(async (error: unknown) => {

@@ -6,7 +6,7 @@ import { verify, type Chip, type JobOptions } from '../jobs/index.ts';
 /** One warning for each file whose small gaps are not blank on the chip. With no such gaps, no job is run. */
 export async function checkGaps(
   chip: Chip,
-  { gaps }: ReadyImage,
+  { gaps }: Pick<ReadyImage, 'gaps'>,
   options: JobOptions,
 ): Promise<SourceWarning[]> {
   const warnings: SourceWarning[] = [];
