@@ -29,11 +29,6 @@ export function isLowVoltage({ supplyVolts }: Pick<PartBase, 'supplyVolts'>): bo
   return supplyVolts.max < 3.3;
 }
 
-/** The size is only the user's word. An AT45 with no id shows its own in its status. */
-export function isSizeAssumed({ family, ids, evidence }: PartBase & { family: string }): boolean {
-  return evidence === 'described' || (ids.length === 0 && family !== 'at45');
-}
-
 export function hasId({ ids }: PartBase, answer: ArrayLike<number>): boolean {
   return ids.some((id) => id.every((byte, index) => answer[index] === byte));
 }

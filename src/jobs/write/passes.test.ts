@@ -195,6 +195,15 @@ describe('the scope "image"', () => {
     },
   );
 
+  test('does not trust the size of a part that an unlisted chip is said to be a copy of', async () => {
+    const { connect, wire, part } = workbench('W25X20');
+    const copy = { ...part, ids: [[0x5e, 0x40, 0x99]], pageCount: part.pageCount / 2 };
+    wire.inject({ kind: 'swap', chip: createChipModel(copy) });
+    const chip = await connect({ part: part.name });
+    const beyond = imageOf(DATA, chip.info.size - DATA.length);
+    expect(await faultOf(write(chip, beyond, { scope: 'image' }))).toMatchObject({ kind: 'mismatch' });
+  });
+
   test('warns after trouble that a page elsewhere may have been hit', async () => {
     const { connect, wire, model, original } = workbench('AT25DF321');
     const chip = await connect();

@@ -1,6 +1,6 @@
 // Which pages a write scans, saves and checks.
-import { isSizeAssumed } from '../../chips/part.ts';
 import { badRequest } from '../../drivers/fault.ts';
+import { hex } from '../../drivers/io.ts';
 import { allPages } from '../read/pages.ts';
 import type { Job } from '../run/job.ts';
 import { boundsOf } from './plan.ts';
@@ -9,13 +9,20 @@ import type { Target } from './target.ts';
 export const SCOPES = ['chip', 'image'] as const;
 export type Scope = (typeof SCOPES)[number];
 
+/** The size is only the user's word. An AT45 shows its own in its status, with or without an id. */
+function isSizeAssumed({ chip, driver: { part, flash } }: Job): boolean {
+  if (part.evidence === 'described') return true;
+  // A 25-series chip's identity keeps three bytes of its id.
+  return !flash && !part.ids.some((id) => chip.info.id.startsWith(hex(id.slice(0, 3))));
+}
+
 /** For `image`, the smallest erase units that the target touches. A plan never erases or programs beyond those. */
 export function pagesInScope(job: Job, target: Target, scope: Scope = 'chip'): number[] {
   if (!SCOPES.includes(scope)) throw badRequest(`The scope is "chip" or "image", not "${scope}".`);
   const { geometry } = target;
   const pages = allPages(geometry);
   // On a smaller chip the write would wrap round to pages outside the image, and still read back right.
-  if (scope === 'chip' || isSizeAssumed(job.driver.part)) return pages;
+  if (scope === 'chip' || isSizeAssumed(job)) return pages;
   const smallest = job.driver.costs(job.clockHz).erases.at(0);
   if (!smallest) return target.pages();
   const bounds = boundsOf(smallest, geometry.pageCount);
