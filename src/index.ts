@@ -23,14 +23,17 @@ async function connect(port: unknown, options: OpenOptions): Promise<Connection>
   return { pipe: await openWebSerial(port as SerialPort, options.baud) };
 }
 
+type Port = { getInfo(): unknown } | { claimInterface(interfaceNumber: number): unknown } | `sim:${string}`;
+
 /**
  * Opens a `SerialPort` from Web Serial, a `USBDevice` from WebUSB, or `sim:PART`. Neither must be open already.
  * Writes keep their journal in IndexedDB.
  */
-export function openProgrammer(
-  port: { getInfo(): unknown } | { claimInterface(interfaceNumber: number): unknown } | `sim:${string}`,
-  options: OpenOptions = {},
-): Promise<Programmer> {
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- Combined, `map` passes its index as options.
+export function openProgrammer(port: Port, options?: OpenOptions): Promise<Programmer>;
+/** The same with no options, so that `ports.map(openProgrammer)` type-checks. */
+export function openProgrammer(port: Port): Promise<Programmer>;
+export function openProgrammer(port: Port, options: OpenOptions = {}): Promise<Programmer> {
   return explained(async () =>
     publicProgrammer(await Session.open(await connect(port, options), browserJournal())),
   );

@@ -10,14 +10,16 @@ import { Session } from './session/session.ts';
 export * from './library/api.ts';
 export * from './library/offline.ts';
 
+type Port = string | { claimInterface(interfaceNumber: number): unknown };
+
 /**
  * Opens a serial device, `usb:KIND`, `tcp:HOST:PORT`, `sim:PART` or a `USBDevice`, or else the only bridge that is
  * plugged in. Writes keep their journal where the command line does.
  */
-export function openProgrammer(
-  port?: string | { claimInterface(interfaceNumber: number): unknown },
-  options: OpenOptions = {},
-): Promise<Programmer> {
+export function openProgrammer(port: Port | undefined, options?: OpenOptions): Promise<Programmer>;
+/** The same with no options, so that `ports.map(openProgrammer)` type-checks. */
+export function openProgrammer(port?: Port): Promise<Programmer>;
+export function openProgrammer(port?: Port, options: OpenOptions = {}): Promise<Programmer> {
   return explained(async () => {
     const connection =
       typeof port === 'object' && port !== null

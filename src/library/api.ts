@@ -35,8 +35,8 @@ export interface OpenOptions {
 }
 
 export interface IdentifyOptions extends JobOptions {
-  /** Names the part where detection cannot, as for an EEPROM, or describes a 25-series part that is not listed. */
-  part?: string | PartDescription;
+  /** Names the part where detection cannot, as for an EEPROM. */
+  part?: string;
   /** Fixes the SPI clock instead of tuning it. */
   clockHz?: number;
 }
@@ -220,8 +220,8 @@ export interface Chip {
 }
 
 export interface Programmer {
-  /** Finds the chip. No byte of it changes. */
-  identify(options?: IdentifyOptions): Promise<Chip>;
+  /** Finds the chip. No byte of it changes. `part` may also describe a 25-series part that is not listed. */
+  identify(options?: Omit<IdentifyOptions, 'part'> & { part?: string | PartDescription }): Promise<Chip>;
   /** Floats the pins and closes the port. */
   close(): Promise<void>;
 }

@@ -114,9 +114,11 @@ test.each([
       .map((name) => path.basename(name))
       .sort(),
   ).toEqual(['api.d.ts', 'index.d.ts', 'node.d.ts', 'offline.d.ts']);
+  const asReleased = `(['sim:AT45DB021D'] as const).map(openProgrammer);
+    (({}) as import('pageflip').IdentifyOptions).part?.toUpperCase();`;
   writeFileSync(
     inProject('example.ts'),
-    `${EXAMPLE}\n// @ts-expect-error It has no such method.\nprogrammer.run();\n`,
+    `${EXAMPLE}\n${asReleased}\n// @ts-expect-error It has no such method.\nprogrammer.run();\n`,
   );
   const compilerOptions = {
     module,
