@@ -27,7 +27,9 @@ export type Outcome =
   | 'damaged entry reported, and set aside'
   | 'worn cell named, old bytes in the journal'
   | 'loss reported, quick snapshot'
+  | 'pages in doubt named, old bytes in the journal'
   | 'harm beyond the image scope, warned of'
+  | 'harm beyond the image scope, unseen'
   | 'one-time status bit set, and reported'
   | 'harm reported, processor not held in reset';
 
@@ -92,7 +94,8 @@ class Run {
   async play(): Promise<Outcome> {
     const { bench, mishaps, work } = this;
     const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
-    if (this.isHarmBeyondScope(session, error)) return 'harm beyond the image scope, warned of';
+    const harm = this.harmBeyondScope(session, error);
+    if (harm) return harm;
     if (!error && !session.host.isDead) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
       this.expectChip(this.wanted, 'false success', session);
@@ -102,6 +105,7 @@ class Run {
     assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
     if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
     if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
+    if (this.isReportedDoubt(error)) return 'pages in doubt named, old bytes in the journal';
     if (!session.host.isDead) this.checkReport(session, error);
     return this.recover();
   }
@@ -120,6 +124,19 @@ class Run {
     return true;
   }
 
+  /** Pages that were read once were hit. The job names them, and leaves it to the user to put their copy back. */
+  private isReportedDoubt(error: unknown): boolean {
+    if (!isFault(error, 'collateral') || !error.fault.mayBeMisread) return false;
+    const { model, unfinished } = this.bench;
+    const contents = model.contents();
+    const pageOf = (bytes: Uint8Array, page: number) =>
+      bytes.subarray(page * model.pageBytes).slice(0, model.pageBytes);
+    const wasHit = (page: number) =>
+      firstDifference(pageOf(contents, page), pageOf(this.before, page)) !== undefined;
+    const saved = withImage(contents, unfinished[0]?.before ?? []);
+    return error.fault.pages.some(wasHit) && firstDifference(saved, this.before) === undefined;
+  }
+
   /** A garbled command changed what no journal had saved, and the job says that one may have. */
   private isReportedHarm(error: unknown): boolean {
     if (!isFault(error, 'bus-disturbed') || !error.fault.mayHaveChanged) return false;
@@ -128,17 +145,18 @@ class Run {
     return firstDifference(recoverable, this.before) !== undefined;
   }
 
-  /** A garbled command changed a page that the write was told to leave unsaved, and the job says that one may have. */
-  private isHarmBeyondScope({ host, notices }: Session, error: unknown): boolean {
+  /** A garbled command changed a page that the write was told to leave unsaved. If it met trouble, it must warn. */
+  private harmBeyondScope({ host, notices }: Session, error: unknown): Outcome | undefined {
     const { scope } = this.work;
     if (!scope || firstDifference(withImage(this.bench.model.contents(), scope), this.before) === undefined)
-      return false;
-    return (
-      notices.some(({ kind }) => kind === 'trouble-beyond-scope') ||
-      (isFault(error, 'bus-disturbed') && error.fault.mayHaveChanged === true) ||
-      // A host that has died can warn of nothing.
-      (host.isDead && this.mishaps.has('flip', 'clock-limit', 'clip-off', 'board-processor'))
-    );
+      return undefined;
+    const heard = (wanted: string) => notices.some(({ kind }) => kind === wanted);
+    if (heard('trouble-beyond-scope') || (isFault(error, 'bus-disturbed') && error.fault.mayHaveChanged))
+      return 'harm beyond the image scope, warned of';
+    const wasGarbled = this.mishaps.has('flip', 'clock-limit', 'clip-off', 'board-processor');
+    return wasGarbled && (host.isDead || !heard('retried'))
+      ? 'harm beyond the image scope, unseen'
+      : undefined;
   }
 
   /** Runs a session, checks what holds however it ends, and mends the faults. */
@@ -243,7 +261,9 @@ class Run {
     if (part.family === 'eeprom') return 0;
     const times =
       part.family === 'nor'
-        ? usableErases(part).map(({ time }) => time)
+        ? usableErases(part).map(({ time, repeats }) => ({
+            typicalUs: time.typicalUs * (1 + (repeats?.offsets.length ?? 0)),
+          }))
         : [part.times.chipErase ?? part.times.blockErase];
     return Math.max(...times.map(({ typicalUs }) => typicalUs / 1000));
   }
@@ -270,7 +290,8 @@ class Run {
     this.isRecovering = true;
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
-      if (this.isHarmBeyondScope(session, error)) return 'harm beyond the image scope, warned of';
+      const harm = this.harmBeyondScope(session, error);
+      if (harm) return harm;
       if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
       if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery', session);
