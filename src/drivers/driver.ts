@@ -13,6 +13,8 @@ export interface EraseUnit {
   /** The first page of every unit, where they are uneven. */
   starts?: readonly number[];
   typicalUs: number;
+  /** It is sent several times within its block, in case the block is really several. */
+  isRepeated?: boolean;
 }
 
 /** What the planner weighs, with transfers and compares that nothing overlaps counted in. */

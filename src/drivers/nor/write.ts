@@ -13,10 +13,10 @@ const PAGES_BETWEEN_ID_CHECKS = 16;
 /** The steps around a command, and the half of a poll interval that is lost on average. */
 const STEP_OVERHEAD_US = 40;
 
-function eraseUnit(part: NorPart, { bytes, time }: BlockErase): EraseUnit {
+function eraseUnit(part: NorPart, { bytes, time, repeats }: BlockErase): EraseUnit {
   const [name, pages] =
     bytes === 'chip' ? ['chip', part.pageCount] : [`${bytes / 1024} KB`, bytes / part.pageBytes];
-  return { name, pages, typicalUs: time.typicalUs + STEP_OVERHEAD_US };
+  return { name, pages, typicalUs: time.typicalUs + STEP_OVERHEAD_US, ...(repeats && { isRepeated: true }) };
 }
 
 /** The least page and the least erase that parts are known to have behind a shared id. */

@@ -1,8 +1,10 @@
 // Judges a page that was read only once before a write, and holds other bytes afterwards. Either that read was wrong,
 // or a damaged command has hit the page. The saved copy may go back only in the second case.
+import type { Operation } from '../../drivers/driver.ts';
 import { sameBytes } from '../../drivers/io.ts';
 import type { PageCopies } from '../read/page-digests.ts';
 import { allPages, pagesIn, runsOf } from '../read/pages.ts';
+import type { Snapshot } from './snapshot.ts';
 
 /** `hit` pages get their saved copy back. The others stay as the chip has them. */
 export type Verdicts = Record<'misread' | 'hit' | 'unsure', number[]>;
@@ -16,6 +18,8 @@ export interface Evidence {
   sent: readonly Uint8Array[];
   /** Nothing failed, and each page came out right at once. A command that goes astray is missed where it belonged. */
   wasClean: boolean;
+  /** Some erase would not have been missed, so it may have gone astray even in a clean write. */
+  hadSpareErase?: boolean;
 }
 
 /** So few wrong bits are noise, even where a command could also have left them. */
@@ -84,8 +88,18 @@ function echoes(pages: readonly number[], evidence: Evidence): Set<number> {
   return found;
 }
 
+/** Whether the pages could come out the same without this erase, as where their new data only clears bits. */
+export function isSpareErase(operation: Operation, snapshot: Snapshot): boolean {
+  if (operation.kind !== 'erase') return false;
+  const setsBits = (page: number): boolean => {
+    const old = snapshot.copies.has(page) && snapshot.copies.get(page);
+    return old && snapshot.wantedData(page).some((byte, at) => byte & ~old[at]);
+  };
+  return operation.unit.isRepeated === true || !pagesIn(operation).some(setsBits);
+}
+
 export function judgeReadOnce(pages: readonly number[], evidence: Evidence): Verdicts {
-  const { sent, wasClean } = evidence;
+  const { sent, wasClean, hadSpareErase } = evidence;
   const echoed = echoes(pages, evidence);
   const inQuestion = new Set(pages);
   const verdictOn = (page: number): keyof Verdicts => {
@@ -97,12 +111,16 @@ export function judgeReadOnce(pages: readonly number[], evidence: Evidence): Ver
       sent.some((data) => sameBytes(data, now) || now.every((byte, at) => byte === (saved[at] & data[at])));
     const isNoise = bits <= saved.length * 8 * NOISE_SHARE;
     const isLikeMisread = isNoise || echoed.has(page) || isIdle(differingStretch(saved, now));
-    if (wasClean) return isLikeMisread || !(isErased || isProgrammed) ? 'misread' : 'hit';
-    if (isProgrammed) return bits > FEW_BITS ? 'hit' : 'unsure';
+    if (wasClean && !(isErased && hadSpareErase))
+      return isLikeMisread || !(isErased || isProgrammed) ? 'misread' : 'hit';
+    // A damaged program spoils one page, and a damaged read a run of them.
+    const isInRun = inQuestion.has(page - 1) || inQuestion.has(page + 1);
+    // A page can also hold what the write sent by chance, above all if that is only zeros.
+    const mayBeChance = isLikeMisread && (isInRun || isIdle(now));
+    if (isProgrammed) return bits > FEW_BITS && !mayBeChance ? 'hit' : 'unsure';
     if (isNoise && (!isErased || bits <= FEW_BITS)) return 'misread';
     if (isLikeMisread) return 'unsure';
-    // A damaged program spoils one page, and a damaged read a run of them.
-    return isErased || !(inQuestion.has(page - 1) || inQuestion.has(page + 1)) ? 'hit' : 'unsure';
+    return isErased || !isInRun ? 'hit' : 'unsure';
   };
   const found = new Map(pages.map((page) => [page, verdictOn(page)]));
   // An erase that is shown for one page has also taken the blank pages around it, whatever those held.

@@ -15,6 +15,8 @@ export class PlanRunner {
   readonly reached: Set<number>;
   /** Pages whose program is known to have ended. */
   readonly written = new Set<number>();
+  /** Those of the last plan that was run. */
+  operations: readonly Operation[] = [];
 
   constructor(
     private readonly job: Job,
@@ -28,6 +30,7 @@ export class PlanRunner {
     const { job } = this;
     const { side } = this.prepared;
     const passed: Rejection[] = [];
+    this.operations = plan.operations;
     let sent = plan.operations;
     let done = 0;
     try {

@@ -11,7 +11,7 @@ import type { Job } from '../run/job.ts';
 import { demandPermission, permissionFor, wpPinAt } from './permission.ts';
 import { pagesAtRisk, type Plan, touchedPages } from './plan.ts';
 import type { PreparedWrite } from './prepare.ts';
-import { judgeReadOnce } from './read-once.ts';
+import { isSpareErase, judgeReadOnce } from './read-once.ts';
 import { PlanRunner, type Rejection } from './run-plan.ts';
 import type { Snapshot } from './snapshot.ts';
 
@@ -185,7 +185,8 @@ export class WriteAndRepair {
     const spanBytes = (pages[pages.length - 1] - pages[0]) * found.geometry.pageBytes;
     const mayBeTwin = !job.chip.info.factoryId && pages.length > FEW_PAGES && spanBytes >= PLAIN_FRAME_BYTES;
     const wasClean = job.retries === 0 && !mayBeTwin && snapshot.wrongPages(found).length === pages.length;
-    const { misread, unsure } = judgeReadOnce(pages, { saved: copies, now, sent, wasClean });
+    const hadSpareErase = runner.operations.some((operation) => isSpareErase(operation, snapshot));
+    const { misread, unsure } = judgeReadOnce(pages, { saved: copies, now, sent, wasClean, hadSpareErase });
     for (const page of misread) snapshot.amend(page, now.get(page));
     if (misread.length > 0) job.notify({ kind: 'misread-corrected', pages: misread });
     this.hasAmendedSnapshot ||= misread.length > 0;
