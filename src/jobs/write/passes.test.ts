@@ -297,22 +297,25 @@ describe.each(['AT45DB321D', 'AT25DF321'])('with no digests on the programmer, o
     expectBytes(model.contents(), patched(original, 0, data));
   });
 
-  test('a stray erase is not taken for a misread where the write did not need its erase', async () => {
-    const { connect, wire, model } = workbench(name, { link });
-    // All that the erase finds there is a page of zeros, which is also what a bouncing clip reads.
-    const original = model.contents();
-    const { pageBytes } = model;
-    const [struck, byte, bit] = name === 'AT25DF321' ? [0x4000, 2, 6] : [256 * PAGE, 1, 2];
-    model.preload(original.fill(0xff, struck, struck + 16 * pageBytes).fill(0, struck, struck + pageBytes));
-    const chip = await connect();
-    const onlyClearsBits = original.slice(0, 16 * pageBytes).map((byte) => byte & 0x0f);
-    wire.inject({ kind: 'flip', line: 'mosi', bit }, { opcodes: ERASES, byte });
-    expect((await faultOf(write(chip, imageOf(onlyClearsBits)))).kind).toBe('collateral');
-    const [{ id }] = await chip.journal.list();
-    await recover(chip, id, 'set-aside');
-    await undo(chip, id, { force: true });
-    expectBytes(model.contents(), original);
-  });
+  test.each(['set-aside', 'roll-back', 'finish'] as const)(
+    'a stray erase that the write did not need is no misread, and its pages outlast %s',
+    async (action) => {
+      const { connect, wire, model } = workbench(name, { link });
+      // All that the erase finds there is a page of zeros, which is also what a bouncing clip reads.
+      const original = model.contents();
+      const { pageBytes } = model;
+      const [struck, byte, bit] = name === 'AT25DF321' ? [0x4000, 2, 6] : [256 * PAGE, 1, 2];
+      model.preload(original.fill(0xff, struck, struck + 16 * pageBytes).fill(0, struck, struck + pageBytes));
+      const chip = await connect();
+      const onlyClearsBits = original.slice(0, 16 * pageBytes).map((byte) => byte & 0x0f);
+      wire.inject({ kind: 'flip', line: 'mosi', bit }, { opcodes: ERASES, byte });
+      expect((await faultOf(write(chip, imageOf(onlyClearsBits)))).kind).toBe('collateral');
+      const [{ id }] = await chip.journal.list();
+      await recover(chip, id, action, { force: true });
+      await undo(chip, id, { force: true });
+      expectBytes(model.contents(), original);
+    },
+  );
 
   test('a roll-back does not take misread pages for hit ones, though they hold what the write sent', async () => {
     const { connect, wire, model, original } = workbench(name, { link });

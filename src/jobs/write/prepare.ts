@@ -56,6 +56,8 @@ export interface PreparedWrite {
   readonly side?: SideWork;
   /** Pages that a damaged journal entry cannot give back. */
   readonly lostPages: number[];
+  /** A recovery leaves some pages as they are, although its entry may hold their only true copy. */
+  readonly hasDoubts?: boolean;
 }
 
 export interface PrepareOptions {
@@ -82,20 +84,22 @@ async function goalOf(
   matcher: ChipMatcher,
   { entry, direction, force }: Recovery,
   image: Image,
-): Promise<{ images: Image[]; lostPages: number[] }> {
+): Promise<{ images: Image[]; lostPages: number[]; hasDoubts: boolean }> {
   const judged = entry.summary.readOnce && (await judgeEntry(job, entry, await matcher.compare(entry)));
   const leftAlone = judged ? [...judged.misread, ...judged.unsure] : [];
-  if (judged?.unsure.length) job.notify({ kind: 'pages-in-doubt', pages: judged.unsure });
+  const unsure = judged?.unsure ?? [];
+  const hasDoubts = unsure.length > 0;
+  if (hasDoubts) job.notify({ kind: 'pages-in-doubt', pages: unsure });
   const old = withoutPages(job, entry.before, leftAlone);
   // A roll-back's image is the old contents.
   const images = direction === 'finish' ? [old, entry.after, image] : [old];
-  if (!entry.isDamaged) return { images, lostPages: [] };
+  if (!entry.isDamaged) return { images, lostPages: [], hasDoubts };
   const { now, before, after } = await matcher.compare(entry);
   const goal = direction === 'finish' ? after : before;
   const isLeftAlone = new Set(leftAlone);
   const pages = allPages(now.geometry).filter((page) => !isLeftAlone.has(page));
   const { image: whole, lostPages } = salvage(pages, { now, goal }, images, force);
-  return { images: [whole], lostPages };
+  return { images: [whole], lostPages, hasDoubts };
 }
 
 /** Given the image of an interrupted write, it plans to finish that write. */
@@ -148,5 +152,6 @@ export async function prepare(
     recovery,
     side,
     lostPages: goal?.lostPages ?? [],
+    hasDoubts: goal?.hasDoubts,
   };
 }

@@ -121,7 +121,8 @@ export async function writeAndVerify(
       if (writing.hasAmendedSnapshot) await amendEntry(job, entry, snapshot);
 
       // 6. The entry becomes an undo point. After a roll-back it stays only if it may be another chip's.
-      if (recovery?.direction === 'roll-back')
+      if (prepared.hasDoubts) await closeEntry(job, entry, 'set-aside');
+      else if (recovery?.direction === 'roll-back')
         await closeEntry(job, entry, chip.info.factoryId ? 'drop' : 'set-aside');
       else undoId = await closeEntry(job, entry, recovery || changedPages > 0 ? 'done' : 'drop');
     }
