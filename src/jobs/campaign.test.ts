@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { type Outcome, runScenario } from './testing/campaign.ts';
-import { ON_USB, type Scenario, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
+import { runScenario } from './testing/campaign.ts';
+import { ON_USB, type Outcome, type Scenario, scenarios, SIMULATED } from './testing/campaign-scenario.ts';
 
 vi.setConfig({ testTimeout: 600_000 });
 

@@ -53,6 +53,21 @@ export interface Scenario {
   damage?: number;
 }
 
+export type Outcome =
+  | 'not struck'
+  | 'succeeded'
+  | 'failed, chip untouched'
+  | 'failed, then recovered'
+  | 'failed, then recovered once the user confirmed'
+  | 'damaged entry reported, and set aside'
+  | 'worn cell named, old bytes in the journal'
+  | 'loss reported, quick snapshot'
+  | 'pages in doubt named, old bytes in the journal'
+  | 'harm beyond the image scope, warned of'
+  | 'harm beyond the image scope, unseen'
+  | 'one-time status bit set, and reported'
+  | 'harm reported, processor not held in reset';
+
 const JOBS = [
   'write',
   'previewed-write',

@@ -13,25 +13,11 @@ import {
 } from '../index.ts';
 import { Bench, protectionOf, type Session, type Task } from './campaign-bench.ts';
 import { Dice, firstDifference, withImage } from './campaign-data.ts';
+import { KnownHarm } from './campaign-harm.ts';
 import { Mishaps, type Traffic } from './campaign-mishaps.ts';
-import type { Placed, ProgrammerKind, Scenario } from './campaign-scenario.ts';
+import type { Outcome, Placed, ProgrammerKind, Scenario } from './campaign-scenario.ts';
 import { writeTwin } from './campaign-twin.ts';
 import { planWork, type Work } from './campaign-work.ts';
-
-export type Outcome =
-  | 'not struck'
-  | 'succeeded'
-  | 'failed, chip untouched'
-  | 'failed, then recovered'
-  | 'failed, then recovered once the user confirmed'
-  | 'damaged entry reported, and set aside'
-  | 'worn cell named, old bytes in the journal'
-  | 'loss reported, quick snapshot'
-  | 'pages in doubt named, old bytes in the journal'
-  | 'harm beyond the image scope, warned of'
-  | 'harm beyond the image scope, unseen'
-  | 'one-time status bit set, and reported'
-  | 'harm reported, processor not held in reset';
 
 const STOP_MS = 1000;
 /** Every part takes it, and skipping the tuning saves time. */
@@ -80,6 +66,7 @@ class Run {
   private isRecovering = false;
   private readonly before: Uint8Array;
   private readonly wanted: Uint8Array;
+  private readonly harm: KnownHarm;
 
   constructor(
     private readonly bench: Bench,
@@ -89,12 +76,13 @@ class Run {
     this.mishaps = new Mishaps(bench, rehearsal.traffic, work.image);
     this.before = bench.model.contents();
     this.wanted = withImage(this.before, work.image);
+    this.harm = new KnownHarm(bench, work, this.mishaps, this.before);
   }
 
   async play(): Promise<Outcome> {
     const { bench, mishaps, work } = this;
     const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
-    const harm = this.harmBeyondScope(session, error);
+    const harm = this.harm.outcomeOf(session, error);
     if (harm) return harm;
     if (!error && !session.host.isDead) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
@@ -103,60 +91,8 @@ class Run {
       return mishaps.struck.length > 0 ? 'succeeded' : 'not struck';
     }
     assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
-    if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
-    if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
-    if (this.isReportedDoubt(error)) return 'pages in doubt named, old bytes in the journal';
     if (!session.host.isDead) this.checkReport(session, error);
     return this.recover();
-  }
-
-  /** The job says that pages of which it has no copy were hit, and they were. */
-  private isReportedLoss(error: unknown): boolean {
-    const isReported =
-      isFault(error, 'collateral') || (isFault(error, 'journal-mismatch') && !error.fault.pages);
-    if (this.work.kind !== 'quick-write' || !isReported) return false;
-    const saved = withImage(this.bench.model.contents(), this.bench.unfinished[0]?.before ?? []);
-    assert.notEqual(
-      firstDifference(saved, this.before),
-      undefined,
-      'a loss was reported where there is none',
-    );
-    return true;
-  }
-
-  /** Pages that were read once were hit. The job names them, and leaves it to the user to put their copy back. */
-  private isReportedDoubt(error: unknown): boolean {
-    if (!isFault(error, 'collateral') || !error.fault.mayBeMisread) return false;
-    const { model, unfinished } = this.bench;
-    const contents = model.contents();
-    const pageOf = (bytes: Uint8Array, page: number) =>
-      bytes.subarray(page * model.pageBytes).slice(0, model.pageBytes);
-    const wasHit = (page: number) =>
-      firstDifference(pageOf(contents, page), pageOf(this.before, page)) !== undefined;
-    const saved = withImage(contents, unfinished[0]?.before ?? []);
-    return error.fault.pages.some(wasHit) && firstDifference(saved, this.before) === undefined;
-  }
-
-  /** A garbled command changed what no journal had saved, and the job says that one may have. */
-  private isReportedHarm(error: unknown): boolean {
-    if (!isFault(error, 'bus-disturbed') || !error.fault.mayHaveChanged) return false;
-    const { model, unfinished } = this.bench;
-    const recoverable = withImage(model.contents(), unfinished[0]?.before ?? []);
-    return firstDifference(recoverable, this.before) !== undefined;
-  }
-
-  /** A garbled command changed a page that the write was told to leave unsaved. If it met trouble, it must warn. */
-  private harmBeyondScope({ host, notices }: Session, error: unknown): Outcome | undefined {
-    const { scope } = this.work;
-    if (!scope || firstDifference(withImage(this.bench.model.contents(), scope), this.before) === undefined)
-      return undefined;
-    const heard = (wanted: string) => notices.some(({ kind }) => kind === wanted);
-    if (heard('trouble-beyond-scope') || (isFault(error, 'bus-disturbed') && error.fault.mayHaveChanged))
-      return 'harm beyond the image scope, warned of';
-    const wasGarbled = this.mishaps.has('flip', 'clock-limit', 'clip-off', 'board-processor');
-    return wasGarbled && (host.isDead || !heard('retried'))
-      ? 'harm beyond the image scope, unseen'
-      : undefined;
   }
 
   /** Runs a session, checks what holds however it ends, and mends the faults. */
@@ -290,22 +226,20 @@ class Run {
     this.isRecovering = true;
     if (relapse && relapse.mishap.kind !== 'swap') {
       const { error, session } = await this.attempt(task, [relapse]);
-      const harm = this.harmBeyondScope(session, error);
+      const harm = this.harm.outcomeOf(session, error);
       if (harm) return harm;
-      if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
-      if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
       if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery', session);
     }
 
     bench.model.violations.length = 0;
-    let { error } = await this.attempt(task, []);
-    if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
+    let { error, session } = await this.attempt(task, []);
+    if (this.harm.isReportedLoss(error)) return 'loss reported, quick snapshot';
     // Pages outside the write have changed, so the user is asked whether this is still the same chip.
     const mustConfirm = isFault(error, 'journal-mismatch');
     if (mustConfirm) {
       const [{ summary }] = bench.unfinished;
       const direction = action === 'roll-back' ? action : 'finish';
-      ({ error } = await this.attempt(
+      ({ error, session } = await this.attempt(
         (chip, options) => recover(chip, summary.id, direction, { ...options, unprotect: true, force: true }),
         [],
       ));
@@ -318,6 +252,7 @@ class Run {
     }
     assert.equal(error, undefined, 'recovery failed');
     assert.deepEqual(bench.model.violations, [], 'recovery broke a rule');
+    if (await this.harm.isKeptDoubt(session, goal)) return 'pages in doubt named, old bytes in the journal';
     this.expectChip(goal, 'after recovery');
     if (mustConfirm) return 'failed, then recovered once the user confirmed';
     return wasUnfinished ? 'failed, then recovered' : 'failed, chip untouched';
@@ -344,7 +279,7 @@ class Run {
     this.story.push(`${key} is damaged; recovery: ${direction}`);
     this.isRecovering = true;
     const { error } = await by(direction);
-    if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
+    if (this.harm.isReportedLoss(error)) return 'loss reported, quick snapshot';
     if (!error) {
       this.expectChip(direction === 'finish' ? this.wanted : this.before, 'after recovery from damage');
       return 'failed, then recovered';
