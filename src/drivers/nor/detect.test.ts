@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { KB, MB, type NorPart } from '../../chips/nor/part.ts';
 import { fromHex, norNamed, sharedSfdp } from '../../chips/nor/testing/reference.ts';
 import { ERASE_32K, ERASE_4K, ERASE_64K, blockErase, norPart } from '../../chips/nor/typical.ts';
-import { erase, explainError, inspect, read, setProtection, type Chip } from '../../jobs/index.ts';
+import { imageOf } from '../../image/image.ts';
+import { erase, explainError, inspect, read, setProtection, write, type Chip } from '../../jobs/index.ts';
 import { errorOf, faultOf, noise } from '../../jobs/testing/workbench.ts';
 import { NorModel } from '../../sim/nor/model.ts';
 import { missingShared, titled } from '../../tools/testing/needs.ts';
@@ -107,6 +108,22 @@ describe('an unlisted chip with SFDP', () => {
     expect(await faultOf(patch(chip, 0x30000, 9, { unprotect: true }))).toMatchObject({
       kind: 'write-ignored',
     });
+  });
+
+  test('that ignores a change of two bits is not called worn, the second time either', async () => {
+    const { connect, model, blockBits } = rig(described);
+    blockBits.preload(0x04);
+    const chip = await connect();
+    const image = imageOf(
+      model
+        .contents()
+        .slice(0x30000, 0x30002)
+        .map((byte) => byte ^ 1),
+      0x30000,
+    );
+    const ignored = { kind: 'write-ignored' };
+    expect(await faultOf(write(chip, image, { unprotect: true }))).toMatchObject(ignored);
+    expect(await faultOf(write(chip, image, { unprotect: true }))).toMatchObject(ignored);
   });
 
   test('that takes only 4-byte addresses gets them, with no change of mode', async () => {

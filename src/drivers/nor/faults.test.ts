@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { inspect, parseSectorList, setProtection } from '../../jobs/index.ts';
+import { imageOf } from '../../image/image.ts';
+import { inspect, parseSectorList, setProtection, write } from '../../jobs/index.ts';
 import { faultOf } from '../../jobs/testing/workbench.ts';
 import { rig } from './testing/rig.ts';
 
@@ -171,4 +172,13 @@ test("a Spansion part's latched error is cleared, and leads to the worn cell", a
     errorFlag: true,
   });
   expect(model.busy).toBe(false);
+});
+
+test.each([1, 2, 5])('%i worn cells in a page are still named when the write is run again', async (count) => {
+  const { connect, model } = rig('W25Q80DV');
+  for (let cell = 0; cell < count; cell++) model.wearCell(300 + 7 * cell, 0x10, 1);
+  const chip = await connect();
+  const worn = { kind: 'mismatch', offset: 300, wanted: 0, found: 0x10 };
+  expect(await faultOf(write(chip, imageOf(new Uint8Array(1000))))).toMatchObject(worn);
+  expect(await faultOf(write(chip, imageOf(new Uint8Array(1000))))).toMatchObject(worn);
 });

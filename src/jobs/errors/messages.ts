@@ -167,7 +167,7 @@ function faultWords(fault: Fault): Words {
     case 'write-ignored':
       return [
         `The chip ignored the write to page ${fault.page}.`,
-        'Check the WP pin, and for protection that this part does not show.',
+        'Check the WP pin, and for protection that this part does not show. If only a few bits were to change, their cells may be worn out.',
       ];
     case 'collateral':
       if (fault.mayBeMisread) {

@@ -3,7 +3,7 @@ import type { Protection } from '../../chips/protection.ts';
 import { FaultError, isFault } from '../../drivers/fault.ts';
 import type { JournalSummary } from '../journal/entry.ts';
 import { FEW_PAGES } from '../journal/match-chip.ts';
-import { PageCopies, type PageDigests } from '../read/page-digests.ts';
+import { PageCopies, PageDigests } from '../read/page-digests.ts';
 import { allPages } from '../read/pages.ts';
 import { PLAIN_FRAME_BYTES, scanChip, scanPages, settleDigests } from '../read/scan.ts';
 import { mismatchIn } from '../read/verify.ts';
@@ -266,11 +266,21 @@ export class WriteAndRepair {
     const mismatch = new FaultError({ ...difference, errorFlag });
     if (errorFlag || !snapshot.before.matchesData(page, found)) return mismatch;
 
-    // The page is just as it was. One stuck bit can do that too.
-    const bytesWrong = wanted.filter((byte, index) => byte !== found[index]).length;
-    const flipped = difference.wanted ^ difference.found;
-    if (bytesWrong === 1 && (flipped & (flipped - 1)) === 0) return mismatch;
-    const ignored = bytesWrong > 1 ? new FaultError({ kind: 'write-ignored', page }) : mismatch;
+    // The page is just as it was. One stuck bit can do that too, or several that stopped an earlier try short.
+    const flips = wanted.map((byte, index) => byte ^ found[index]).filter((bits) => bits !== 0);
+    const areLoneBits = flips.every((bits) => (bits & (bits - 1)) === 0);
+    if (areLoneBits && (flips.length === 1 || this.wasLeftPartWritten(page, found))) return mismatch;
+    const ignored = flips.length > 1 ? new FaultError({ kind: 'write-ignored', page }) : mismatch;
     return wpPinAt(job.driver, this.protection, page) ?? ignored;
+  }
+
+  /** The interrupted write that this one takes up left the page with neither its old bytes nor its new ones. */
+  private wasLeftPartWritten(page: number, found: Uint8Array): boolean {
+    const print = this.prepared.recovery?.entry.fingerprint;
+    if (!print) return false;
+    const { geometry } = this.job.driver;
+    return [print.before, print.after].every(
+      (digests) => !new PageDigests(geometry, print.key, digests).matchesData(page, found),
+    );
   }
 }
