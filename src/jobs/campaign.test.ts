@@ -182,6 +182,19 @@ test.each<[string, Scenario]>([
     },
   ],
   [
+    'a Stop while erased neighbours are slowly put back',
+    {
+      part: 'SST25VF080B',
+      binaryPages: false,
+      programmer: 'picoprog',
+      seed: 728242188,
+      protection: 'as-shipped',
+      job: 'write',
+      mishaps: [{ mishap: { kind: 'stop' }, place: 1636262356 }],
+      recovery: 'roll-back',
+    },
+  ],
+  [
     'a full disk during an undo',
     {
       part: 'AT45DB321E',

@@ -40,6 +40,7 @@ export interface Session {
   notices: Notice[];
   /** Runs between preview and write. */
   afterPreview?: () => void;
+  onProgress?: () => void;
 }
 
 export type Task = (chip: Chip, options: JobOptions, session: Session) => Promise<unknown>;
@@ -171,6 +172,7 @@ export class Bench {
     const options = {
       signal: session.stop.signal,
       onNotice: (notice: Notice) => session.notices.push(notice),
+      onProgress: () => session.onProgress?.(),
     };
     const parts = PARTS.map((part) => (part.name === this.part.name ? this.part : part));
     const programmer = await openProgrammer(session.host);

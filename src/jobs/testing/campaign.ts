@@ -64,6 +64,8 @@ class Run {
   hasHung = false;
   reportedOneTimeBit = false;
   private isRecovering = false;
+  /** How long after Stop bytes outside the image were erased and not yet put back. Stop must wait for those. */
+  private puttingBackMs = 0;
   private readonly before: Uint8Array;
   private readonly wanted: Uint8Array;
   private readonly harm: KnownHarm;
@@ -100,6 +102,7 @@ class Run {
     const { bench, mishaps } = this;
     const session = bench.open();
     const { host, link } = session;
+    this.timePuttingBack(session);
     const endings = placed.map((mishap) => mishaps.place(mishap, session));
     const error = await bench.run(task, session).catch((error: unknown) => error);
     for (const ending of endings) ending();
@@ -142,6 +145,19 @@ class Run {
     return { session, error };
   }
 
+  private timePuttingBack(session: Session): void {
+    let lastMs: number | undefined;
+    let wasMissing = false;
+    session.onProgress = () => {
+      if (session.stoppedAtMs === undefined) return;
+      const nowMs = session.link.nowMs();
+      const withNew = withImage(this.bench.model.contents(), this.work.image);
+      const isMissing = firstDifference(withNew, this.wanted) !== undefined;
+      if (wasMissing || isMissing) this.puttingBackMs += nowMs - (lastMs ?? session.stoppedAtMs);
+      [lastMs, wasMissing] = [nowMs, isMissing];
+    };
+  }
+
   /** What a failed job says of the chip must be true. */
   private checkReport({ stoppedAtMs, link }: Session, error: unknown): void {
     const { bench, mishaps, work } = this;
@@ -169,7 +185,7 @@ class Run {
     if (stoppedAtMs !== undefined) {
       assert.ok(isFault(error, 'stopped'), 'Stop is reported as something else');
       assert.ok(
-        link.nowMs() - stoppedAtMs < STOP_MS + this.longestEraseMs,
+        link.nowMs() - stoppedAtMs < STOP_MS + Math.max(this.longestEraseMs, this.puttingBackMs),
         `Stop took ${link.nowMs() - stoppedAtMs} ms`,
       );
       if (work.kind !== 'protect') this.expectProtection('after Stop');
