@@ -1,4 +1,4 @@
-// A chip's own clock. A chip outlives its programmer, and the next one's clock starts again from zero.
+// A chip's own clock. A chip that is moved onto other wires meets a clock that starts again from zero.
 const NEW_PROGRAMMER_GAP_NS = 1_000_000;
 
 export class ChipTime {

@@ -5,6 +5,8 @@ export type DevicePin = 'wp' | 'reset' | 'serial' | 'target-reset';
 
 /** What sits on a simulated programmer's pins. Time is virtual, in nanoseconds, and never runs backwards. */
 export interface SpiDevice {
+  /** The clock of the programmer that it was last wired to. */
+  programmerNs?: () => number;
   select(nowNs: number): void;
   deselect(nowNs: number): void;
   /** Clocks one byte, on the serial port or, with SER/PAR low, the parallel one. An undriven line reads FFh. */
@@ -13,6 +15,13 @@ export interface SpiDevice {
   shiftMany(mosi: Uint8Array | undefined, miso: Uint8Array, nowNs: number, clockHz: number): void;
   /** A pin that the programmer does not drive low is high. */
   setPin(pin: DevicePin, high: boolean, nowNs: number): void;
+}
+
+/** Wires a device to the next programmer's clock, and returns the time that this clock must go on from. */
+export function takeOverClock(device: SpiDevice, nowNs: () => number): number {
+  const startNs = device.programmerNs?.() ?? 0;
+  device.programmerNs = nowNs;
+  return startNs;
 }
 
 export interface Violation {

@@ -1,4 +1,4 @@
-import type { SimulatedPipe, SpiDevice } from '../device.ts';
+import { type SimulatedPipe, type SpiDevice, takeOverClock } from '../device.ts';
 import type { ChipRevision } from './board.ts';
 import { BulkPipe, type PipeOwner } from './bulk-pipe.ts';
 import { checkDmaRequests } from './dma-requests.ts';
@@ -31,9 +31,6 @@ const ABSENCES: Record<Exclude<MachineState, 'running'>, string> = {
   crashed: 'The firmware crashed or hung, and its watchdog restarted the emulated bridge.',
 };
 
-/** A chip outlives a bridge, and its time must not start again with the next one. */
-const lastWirings = new WeakMap<SpiDevice, Wiring>();
-
 /** The bridge's firmware running in rp2040js, with a device on its pins and a USB host on its cable. */
 export class EmulatedBridge implements PipeOwner {
   readonly machine: Machine;
@@ -45,10 +42,10 @@ export class EmulatedBridge implements PipeOwner {
   /** Boots and enumerates. */
   constructor(uf2: Uint8Array, device: SpiDevice, options: BridgeOptions = {}) {
     const { boardId = 0xe660_5838_8335_7a2fn, revision = 2, shortcuts = true } = options;
-    const startNs = Math.ceil((lastWirings.get(device)?.nowNs ?? 0) / 1e6) * 1e6;
-    this.machine = new Machine(unpackUf2(uf2), { startNs, boardId, revision, shortcuts });
+    const firmware = unpackUf2(uf2);
+    const startNs = Math.ceil(takeOverClock(device, () => this.wiring.nowNs) / 1e6) * 1e6;
+    this.machine = new Machine(firmware, { startNs, boardId, revision, shortcuts });
     this.wiring = new Wiring(this.machine, device);
-    lastWirings.set(device, this.wiring);
     this.machine.onStopped = () => this.wiring.powerOff();
     connectSpi(this.machine, this.wiring);
     if (shortcuts) batchSpiDma(this.machine, this.wiring);

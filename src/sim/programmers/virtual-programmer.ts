@@ -1,9 +1,6 @@
-import type { SimulatedPipe, SpiDevice } from '../device.ts';
+import { type SimulatedPipe, type SpiDevice, takeOverClock } from '../device.ts';
 import { SpiPort } from './spi-port.ts';
 import { type Firmware, UsbLink } from './usb-link.ts';
-
-/** A chip outlives a connection, and its time must not start again with the next one. */
-const lastLinks = new WeakMap<SpiDevice, UsbLink>();
 
 /** The host's end of a programmer that runs in virtual time, as far as each `read` needs it to. */
 export abstract class VirtualProgrammer implements SimulatedPipe {
@@ -13,10 +10,9 @@ export abstract class VirtualProgrammer implements SimulatedPipe {
   private gone?: Error;
 
   constructor(device: SpiDevice) {
-    const last = lastLinks.get(device);
-    if (last) this.link.hostNs = this.link.deviceNs = Math.max(last.hostNs, last.deviceNs);
-    lastLinks.set(device, this.link);
-    this.port = new SpiPort(device, this.link);
+    const { link } = this;
+    link.hostNs = link.deviceNs = takeOverClock(device, () => Math.max(link.hostNs, link.deviceNs));
+    this.port = new SpiPort(device, link);
   }
 
   protected abstract main(): Firmware;

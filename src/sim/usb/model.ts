@@ -1,5 +1,5 @@
 // A USB programmer as its cable sees it: descriptors, control requests and packets, in virtual time.
-import type { SpiDevice } from '../device.ts';
+import { type SpiDevice, takeOverClock } from '../device.ts';
 
 export interface Setup {
   requestType: number;
@@ -26,9 +26,6 @@ export interface UsbFacts {
   strings: string[];
 }
 
-/** A chip outlives a connection, and its time must not start again with the next one. */
-const lastModels = new WeakMap<SpiDevice, UsbModel>();
-
 export abstract class UsbModel {
   /** Every rule of the programmer that a host broke. */
   readonly violations: string[] = [];
@@ -40,8 +37,7 @@ export abstract class UsbModel {
     protected readonly chip: SpiDevice,
     readonly facts: UsbFacts,
   ) {
-    this.engineNs = lastModels.get(chip)?.engineNs ?? 0;
-    lastModels.set(chip, this);
+    this.engineNs = takeOverClock(chip, () => this.engineNs);
   }
 
   abstract get pinsDriven(): boolean;
