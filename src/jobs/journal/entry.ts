@@ -29,6 +29,8 @@ export interface JournalSummary {
   follows?: string[];
   /** Runs of pages outside the write whose old contents rest on a single read. */
   readOnce?: PageRange[];
+  /** The SHA-256 of the digests that a failed write last found, if they put such a read in doubt. */
+  lastSeen?: string;
   /** The key of the entry's fingerprint, and the SHA-256 of each half. The journal fills this in. */
   fingerprint?: { key: number[]; before: string; after: string };
   /** Version 1's stand-in for a fingerprint: a key, and the SHA-256 of the digests of the pages not saved. */

@@ -142,6 +142,9 @@ export class ChipMatcher {
     // If the write's pages are all old or all new, then even on its own chip it has left nothing half done.
     const isIntact = [before, after].some((state) => inside.every((page) => now.agrees(page, state)));
     const isOwn = (page: number): boolean => this.isOwnData(page, copies, old, wanted);
+    const isUnlike = isIntact
+      ? isBeyondAccident || foreign.some(isOwn)
+      : isBeyondAccident && (strayPages > agreeing.length || !wasBegun);
     return {
       mayHaveBegun: wasBegun || erased.some(isInside),
       isPlainlyThisChip: foreign.length === 0 && outside.length === 0,
@@ -150,9 +153,7 @@ export class ChipMatcher {
       outsidePages: outside.length,
       hasUnsavedChanges:
         outside.some((page) => !old.coversWholly(page)) || differsFromVersion1(entry, now, old),
-      isOtherChip: isIntact
-        ? isBeyondAccident || foreign.some(isOwn)
-        : isBeyondAccident && (strayPages > agreeing.length || !wasBegun),
+      isOtherChip: isUnlike && entry.summary.lastSeen !== sha256Hex(now.bytes),
     };
   }
 

@@ -4,7 +4,8 @@ import { formatSectorList } from '../../chips/sector-list.ts';
 import { FaultError, messageOf } from '../../drivers/fault.ts';
 import { hex } from '../../drivers/io.ts';
 import { type Image, imageOf } from '../../image/image.ts';
-import { quickImageSha256 } from '../../image/sha256.ts';
+import { quickImageSha256, sha256Hex } from '../../image/sha256.ts';
+import type { PageDigests } from '../read/page-digests.ts';
 import { allPages, runsOf } from '../read/pages.ts';
 import type { Job } from '../run/job.ts';
 import { isProtectedSince } from '../write/permission.ts';
@@ -142,9 +143,18 @@ export async function openEntry(job: Job, intent: Intent): Promise<JournalEntry>
   return entry;
 }
 
-/** Stores a snapshot again after a misread in it was put right. Undo never writes such a page, so this may fail. */
-export async function amendEntry(job: Job, entry: JournalEntry, snapshot: Snapshot): Promise<void> {
-  await job.chip.journal.put({ ...entry, ...savedIn(snapshot) }).catch(() => undefined);
+/**
+ * Stores a snapshot again after a misread in it was put right. Undo never writes such a page, so this may fail.
+ * Pages that stay in doubt make the chip differ from its entry as a twin would, so it is then known by `found`.
+ */
+export async function amendEntry(
+  job: Job,
+  entry: JournalEntry,
+  snapshot: Snapshot,
+  found?: PageDigests,
+): Promise<void> {
+  const summary = { ...entry.summary, lastSeen: found && sha256Hex(found.bytes) };
+  await job.chip.journal.put({ ...entry, summary, ...savedIn(snapshot) }).catch(() => undefined);
 }
 
 /** Returns the id to undo the write by. The chip is already right, so trouble with the store is only a notice. */

@@ -32,6 +32,8 @@ export class WriteAndRepair {
   mayHaveChanged = false;
   /** The closing check has shown that the journal entry holds a misread. */
   hasAmendedSnapshot = false;
+  /** The chip as last checked, once a check has put the entry's single reads in doubt. */
+  lastSeen?: PageDigests;
   private hasLiftedProtection = false;
   /** The chip as the check before this one found it. */
   private previous?: PageDigests;
@@ -143,6 +145,7 @@ export class WriteAndRepair {
         continue;
       const unsure = await this.judgeSingleReads(found);
       this.refuseOtherChip(found);
+      if (unsure.length > 0 || this.hasAmendedSnapshot) this.lastSeen = found;
       if (unsure.length > 0) throw new FaultError({ kind: 'collateral', pages: unsure, mayBeMisread: true });
       this.provenAt = startedAt;
       this.mayHaveChanged = allPages(found.geometry).some((page) => !found.agrees(page, snapshot.before));

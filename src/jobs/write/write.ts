@@ -109,6 +109,7 @@ export async function writeAndVerify(
         const isRestored = await writing.cleanUp(error);
         const isAsFound = isRestored && !writing.mayHaveChanged && !recovery;
         if (isAsFound) await closeEntry(job, entry, 'drop');
+        else if (writing.lastSeen) await amendEntry(job, entry, snapshot, writing.lastSeen);
         job.leftBehind = {
           journalId: isAsFound ? undefined : id,
           protection: isRestored ? 'as-found' : 'maybe-lifted',
