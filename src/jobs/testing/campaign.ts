@@ -84,15 +84,16 @@ class Run {
   async play(): Promise<Outcome> {
     const { bench, mishaps, work } = this;
     const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
+    const hasSucceeded = !error && !session.host.isDead;
+    assert.ok(hasSucceeded || mishaps.struck.length > 0, 'a job failed with no fault');
     const harm = this.harm.outcomeOf(session, error);
     if (harm) return harm;
-    if (!error && !session.host.isDead) {
+    if (hasSucceeded) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
       this.expectChip(this.wanted, 'false success', session);
       if (bench.unfinished.length > 0) return this.recover();
       return mishaps.struck.length > 0 ? 'succeeded' : 'not struck';
     }
-    assert.ok(mishaps.struck.length > 0, 'a job failed with no fault');
     if (!session.host.isDead) this.checkReport(session, error);
     return this.recover();
   }
