@@ -40,6 +40,8 @@ test('each column takes its own typing, and every edit can be undone and redone'
   await says(app, '9 bytes edited');
   await keyboard.press('Control+z');
   await keyboard.press('Control+z');
+  // The first undo leaves 8 bytes edited too, and would pass for the redo.
+  await says(app, '7 bytes edited');
   await keyboard.press('Control+y');
   await says(app, '8 bytes edited');
   await keyboard.type('x');
