@@ -17,13 +17,15 @@ export async function writeTwin(first: Bench, image: Image): Promise<() => Promi
   const { scenario, disk } = first;
   const twin = new Bench({ ...scenario, seed: scenario.seed + 3 }, 'bridge', disk);
   const old = noise(twin.model.contents().length, scenario.seed + 4);
-  twin.model.preload(old);
   // Chips that are alike in half their pages cannot be told apart, so the twin keeps most of its own bytes.
   const end = old.length / 4;
   const shared = image
     .filter(({ address }) => address < end)
     .map(({ address, data }) => ({ address, data: data.subarray(0, end - address) }));
   const data = shared.length > 0 ? shared : [{ address: 0, data: noise(Math.min(600, end)) }];
+  // A write that changes nothing opens no entry, and an image of one byte can match by chance.
+  if (firstDifference(withImage(old, data), old) === undefined) old[data[0].address] ^= 0xff;
+  twin.model.preload(old);
 
   const known = await disk.keys();
   const session = twin.open();
