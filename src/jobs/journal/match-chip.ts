@@ -8,6 +8,7 @@ import { rereadDigests, scanChip } from '../read/scan.ts';
 import type { Job } from '../run/job.ts';
 import { Target } from '../write/target.ts';
 import type { Fingerprint, JournalEntry, JournalSummary } from './entry.ts';
+import { possibleMisreads } from './single-reads.ts';
 
 /** Damaged commands are rare, and each can put foreign bytes in one page. */
 export const FEW_PAGES = 4;
@@ -132,21 +133,28 @@ export class ChipMatcher {
     const isForeignInside = estimate(foreign, true) > largestErase(insidePages);
     const strayPages = outside.length + (isForeignInside ? Math.round(estimate(foreign, true)) : 0);
 
-    const isBeyondAccident =
-      isForeignInside ||
-      estimate(foreign, false) > FEW_PAGES ||
-      estimate(erased, false) > largestErase(geometry.pageCount - 1);
     const agreeing = known.filter((page) => !now.isBlank(page) && isExplained(page, now));
     const hasNewBytes = agreeing.some((page) => !now.agrees(page, before));
     const wasBegun = hasNewBytes || inside.some((page) => now.isBlank(page) && !before.isBlank(page));
+    const mayHaveBegun = wasBegun || erased.some(isInside);
     // If the write's pages are all old or all new, then even on its own chip it has left nothing half done.
     const isIntact = [before, after].some((state) => inside.every((page) => now.agrees(page, state)));
+
+    // A half-written chip that passes for a twin loses bytes, so it gets the benefit of every doubt. On any other, only
+    // widespread noise is excused: a serial number or a log would look like a misread too.
+    const { byNoise, all } = possibleMisreads(entry, stillOdd, copies);
+    const excused = mayHaveBegun && !isIntact ? all : estimate(byNoise, false) > FEW_PAGES ? byNoise : [];
+    const telling = (pages: number[]): number[] => pages.filter((page) => !excused.includes(page));
+    const isBeyondAccident =
+      isForeignInside ||
+      estimate(telling(foreign), false) > FEW_PAGES ||
+      estimate(telling(erased), false) > largestErase(geometry.pageCount - 1);
     const isOwn = (page: number): boolean => this.isOwnData(page, copies, old, wanted);
     const isUnlike = isIntact
-      ? isBeyondAccident || foreign.some(isOwn)
+      ? isBeyondAccident || telling(foreign).some(isOwn)
       : isBeyondAccident && (strayPages > agreeing.length || !wasBegun);
     return {
-      mayHaveBegun: wasBegun || erased.some(isInside),
+      mayHaveBegun,
       isPlainlyThisChip: foreign.length === 0 && outside.length === 0,
       oddPages: odd.length,
       strayPages,

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { type Image, imageOf } from '../../image/index.ts';
 import { createChipModel } from '../../sim/models.ts';
+import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { explainError, recover, recoverUnfinished, undo, unfinishedWrites, write } from '../index.ts';
 import { errorOf, expectBytes, faultOf, noise, patched, workbench } from '../testing/workbench.ts';
 
@@ -15,9 +16,9 @@ async function twins(name = 'MX25L4006E') {
   const chip = await connect();
   const use = (model: typeof first) => void wire.inject({ kind: 'swap', chip: model });
   /** Unplugs the programmer at a write's second program, plugs it in again, and returns the entry's id. */
-  async function interrupt(image: Image): Promise<string> {
+  async function interrupt(image: Image, scope?: 'image'): Promise<string> {
     wire.schedule(() => bench.pipe.unplug(), { opcodes: [0x02, 0x83, 0x86, 0x88, 0x89], frame: 1 });
-    await errorOf(write(chip, image));
+    await errorOf(write(chip, image, { scope }));
     Object.assign(chip, await connect());
     return (await journal.list())[0].id;
   }
@@ -191,5 +192,81 @@ test('the same write on a chip that has changed since points to a recovery, not 
     code: 'journal-mismatch',
     advice: expect.stringContaining('recovery'),
     allowedBy: undefined,
+  });
+});
+
+test('a write of the image scope holds up a twin until it is set aside', async () => {
+  const { chip, second, use, size, interrupt } = await twins();
+  const id = await interrupt(imageOf(noise(1000)), 'image');
+  const own = noise(size, 4);
+  second.preload(own);
+  use(second);
+  const image = imageOf(noise(100, 2), 40_000);
+  expect(await faultOf(write(chip, image))).toMatchObject({ kind: 'unfinished-job', journalId: id });
+  await recover(chip, id, 'set-aside');
+  await write(chip, image);
+  await undo(chip);
+  expectBytes(second.contents(), own);
+});
+
+describe('a write that read most pages once, and is cut off before its check', () => {
+  const [PROGRAM, ERASE] = [0x02, 0x20];
+  const [DATA, AT] = [noise(100), 1000];
+  const [BULK, BULK_AT, REST] = [noise(4096, 3), 0x3c000, noise(1536, 6)];
+  const NOISY = BULK.map((byte, at) => (at % 256 === 100 ? byte ^ 4 : byte));
+  const BLANK = new Uint8Array(BULK.length).fill(0xff);
+
+  /** `seen` is what that read gave for the bulk of the chip's data. */
+  async function cutOff(seen = BULK, opcode = PROGRAM) {
+    const bench = workbench('MX25L4006E', { divisor: 1, blank: true, link: createPlainProgrammer });
+    const { model, wire } = bench;
+    model.preload(noise(2048, 2));
+    model.preload(REST, 0x1c000);
+    const original = patched(model.contents(), BULK_AT, BULK);
+    model.preload(seen, BULK_AT);
+    const onOldContents = () => {
+      model.preload(original);
+      wire.inject({ kind: 'clip-off', miso: 'high' }, { opcodes: [opcode] });
+    };
+    await errorOf(write(await bench.connect(), imageOf(DATA, AT), { onOldContents }));
+    wire.clear();
+    const [{ id }] = await bench.journal.list();
+    return { ...bench, original, id, chip: await bench.connect() };
+  }
+
+  test.each([
+    ['noise', NOISY],
+    ['a read with no answer', BLANK],
+    ['a read at a wrong address', patched(BLANK, 0, REST)],
+  ])('is still offered to its half-written chip after %s', async (_, seen) => {
+    const { chip, model, original, id } = await cutOff(seen);
+    expect((await faultOf(write(chip, imageOf(DATA, AT)))).kind).toBe('journal-mismatch');
+    await recover(chip, id, 'finish', { force: true });
+    expectBytes(model.contents(), patched(original, AT, DATA));
+  });
+
+  test('is still offered to a half-erased chip after a read with no answer', async () => {
+    const { chip, model, original } = await cutOff(BLANK, ERASE);
+    model.preload(original.slice(0, 4096).map((byte) => byte | 0x55));
+    expect(await unfinishedWrites(chip)).toMatchObject([{ isOnOtherChip: false }]);
+  });
+
+  test('is still offered after noise if it had not yet erased', async () => {
+    const { chip } = await cutOff(NOISY, ERASE);
+    expect(await unfinishedWrites(chip)).toMatchObject([{ isOnOtherChip: false }]);
+  });
+
+  test('does not hold up a twin with a serial number, a log or a program of its own', async () => {
+    const { chip, model, original } = await cutOff();
+    const halfWritten = model.contents();
+    const serial = BULK.slice(0, 4).map((byte) => ~byte);
+    for (const contents of [
+      patched(original, BULK_AT, serial),
+      patched(original, 0x60000, noise(2000, 4)),
+      patched(halfWritten, BULK_AT, noise(BULK.length, 5)),
+    ]) {
+      model.preload(contents);
+      expect(await unfinishedWrites(chip)).toMatchObject([{ isOnOtherChip: true }]);
+    }
   });
 });

@@ -9,11 +9,14 @@ import type { Snapshot } from './snapshot.ts';
 /** `hit` pages get their saved copy back. The others stay as the chip has them. */
 export type Verdicts = Record<'misread' | 'hit' | 'unsure', number[]>;
 
-export interface Evidence {
+interface Copies {
   /** The whole first pass. */
   saved: PageCopies;
   /** What the pages in question hold now, read until several passes agreed. */
   now: PageCopies;
+}
+
+export interface Evidence extends Copies {
   /** The data of each page that the write may have sent. */
   sent: readonly Uint8Array[];
   /** Nothing failed, and each page came out right at once. A command that goes astray is missed where it belonged. */
@@ -47,7 +50,7 @@ function differingStretch(saved: Uint8Array, now: Uint8Array): Uint8Array {
 }
 
 /** Pages that are not in question hold what was saved. */
-function heldNow({ saved, now }: Evidence, page: number): Uint8Array | undefined {
+function heldNow({ saved, now }: Copies, page: number): Uint8Array | undefined {
   return [now, saved].find((copies) => copies.has(page))?.get(page);
 }
 
@@ -58,8 +61,8 @@ function blankPages(evidence: Evidence): number[] {
 }
 
 /** The pages whose saved bytes are also elsewhere on the chip, as after a read with a damaged address. */
-function echoes(pages: readonly number[], evidence: Evidence): Set<number> {
-  const { saved, now } = evidence;
+function echoes(pages: readonly number[], copies: Copies): Set<number> {
+  const { saved, now } = copies;
   const { pageCount } = saved.geometry;
   const wordAt = (data: Uint8Array, at: number): number =>
     data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24);
@@ -75,7 +78,7 @@ function echoes(pages: readonly number[], evidence: Evidence): Set<number> {
   }
   const found = new Set<number>();
   for (let page = 0; page < pageCount && sought.size > 0; page++) {
-    const data = heldNow(evidence, page) ?? new Uint8Array();
+    const data = heldNow(copies, page) ?? new Uint8Array();
     for (let at = 0; at + ECHO_BYTES <= data.length; at++) {
       const word = wordAt(data, at);
       const alike = sought.get(word);
@@ -86,6 +89,21 @@ function echoes(pages: readonly number[], evidence: Evidence): Set<number> {
     }
   }
   return found;
+}
+
+export function differsByNoise(page: number, { saved, now }: Copies): boolean {
+  return differingBits(saved.get(page), now.get(page)) <= saved.geometry.pageBytes * 8 * NOISE_SHARE;
+}
+
+/** The pages whose saved copy is what noise, a lost contact or a damaged address could have made of them. */
+export function likeMisreads(pages: readonly number[], copies: Copies): number[] {
+  const echoed = echoes(pages, copies);
+  return pages.filter(
+    (page) =>
+      differsByNoise(page, copies) ||
+      echoed.has(page) ||
+      isIdle(differingStretch(copies.saved.get(page), copies.now.get(page))),
+  );
 }
 
 /** Whether the pages could come out the same without this erase, as where their new data only clears bits. */
@@ -100,7 +118,7 @@ export function isSpareErase(operation: Operation, snapshot: Snapshot): boolean 
 
 export function judgeReadOnce(pages: readonly number[], evidence: Evidence): Verdicts {
   const { sent, wasClean, hadSpareErase } = evidence;
-  const echoed = echoes(pages, evidence);
+  const suspects = new Set(likeMisreads(pages, evidence));
   const inQuestion = new Set(pages);
   const verdictOn = (page: number): keyof Verdicts => {
     const [saved, now] = [evidence.saved.get(page), evidence.now.get(page)];
@@ -109,8 +127,7 @@ export function judgeReadOnce(pages: readonly number[], evidence: Evidence): Ver
     const isProgrammed =
       !isErased &&
       sent.some((data) => sameBytes(data, now) || now.every((byte, at) => byte === (saved[at] & data[at])));
-    const isNoise = bits <= saved.length * 8 * NOISE_SHARE;
-    const isLikeMisread = isNoise || echoed.has(page) || isIdle(differingStretch(saved, now));
+    const isLikeMisread = suspects.has(page);
     if (wasClean && !(isErased && hadSpareErase))
       return isLikeMisread || !(isErased || isProgrammed) ? 'misread' : 'hit';
     // A damaged program spoils one page, and a damaged read a run of them.
@@ -118,7 +135,7 @@ export function judgeReadOnce(pages: readonly number[], evidence: Evidence): Ver
     // A page can also hold what the write sent by chance, above all if that is only zeros.
     const mayBeChance = isLikeMisread && (isInRun || isIdle(now));
     if (isProgrammed) return bits > FEW_BITS && !mayBeChance ? 'hit' : 'unsure';
-    if (isNoise && (!isErased || bits <= FEW_BITS)) return 'misread';
+    if (differsByNoise(page, evidence) && (!isErased || bits <= FEW_BITS)) return 'misread';
     if (isLikeMisread) return 'unsure';
     return isErased || !isInRun ? 'hit' : 'unsure';
   };
