@@ -1,4 +1,5 @@
 import 'fake-indexeddb/auto';
+import { IDBFactory } from 'fake-indexeddb';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { browserJournal } from '../session/browser-journal.ts';
@@ -115,6 +116,7 @@ test('undo puts back what the last write replaced', async () => {
 
 test('in a browser it takes a SerialPort, and keeps its journal in IndexedDB, even without Web Locks', async () => {
   vi.stubGlobal('navigator', undefined);
+  vi.stubGlobal('indexedDB', new IDBFactory());
   onTestFinished(() => void vi.unstubAllGlobals());
   const model = createChipModel('AT45DB021D');
   const [sent, received] = [new PassThrough(), new PassThrough()];
