@@ -111,6 +111,8 @@ export interface Driver {
   /** Makes sure of whatever could send a write astray. It runs once protection is lifted, and changes no byte. */
   beforeWrite?(signal?: AbortSignal): Promise<void>;
   write(operations: readonly Operation[], source: WriteSource): Iterable<Step>;
+  /** Set where a program with a damaged address can leave part of its page elsewhere, and not the whole of it. */
+  readonly canStrayInPart?: boolean;
   /**
    * Hears of pages that were written with no fault, and yet hold other data. The chip's pages or erases may be smaller
    * than its entry says, so until `leave` the driver may write in smaller steps.

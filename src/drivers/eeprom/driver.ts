@@ -35,6 +35,8 @@ export class EepromDriver implements Driver {
   readonly geometry: Geometry;
   readonly maxHz: number;
   readonly readGapBytes = 0;
+  /** A FRAM's write runs on into the next page, and an EEPROM's pages may be smaller than its entry says. */
+  readonly canStrayInPart = true;
   readonly abilities: Abilities;
   caveat?: string;
   private isSurveyed = false;

@@ -31,7 +31,7 @@ import { SectorBitsScheme } from './protection/sector-bits.ts';
 import { UnknownScheme } from './protection/unknown.ts';
 import { leaveSecurityArea, readSecurity } from './security.ts';
 import { check, LONGEST_OPERATION_US, UNDRIVEN, untilFlagReady, untilIdle, waitOutBusy } from './wait.ts';
-import { NorWriter, writeCosts } from './write.ts';
+import { NorWriter, programsInPieces, writeCosts } from './write.ts';
 
 /** tPUW: a chip takes no program or erase this soon after power-up. */
 const POWER_UP_MS = 10;
@@ -87,6 +87,10 @@ export class NorDriver implements Driver {
 
   selectSegment(page: number): Step[] {
     return this.addressMode?.select(page * this.part.pageBytes) ?? [];
+  }
+
+  get canStrayInPart(): boolean {
+    return programsInPieces(this.link);
   }
 
   distrustSizes(wrongPages: readonly number[]): void {

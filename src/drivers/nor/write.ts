@@ -34,6 +34,15 @@ export function writeCosts(part: NorPart, clockHz: number, inSmallSteps = false)
   };
 }
 
+/** The most data that one program command can carry on this programmer. */
+function roomFor({ programmer, commands }: NorLink): number {
+  return programmer.info.maxSendBytes - 1 - commands.addressBytes;
+}
+
+export function programsInPieces(link: NorLink): boolean {
+  return Math.min(link.part.program.bytes, roomFor(link)) < link.part.pageBytes;
+}
+
 /** The span of a page that holds anything but FFh. The rest is erased already. */
 function usedSpan(data: Uint8Array): [start: number, end: number] {
   let start = 0;
@@ -112,7 +121,7 @@ export class NorWriter {
   }
 
   private *program(page: number, data: Uint8Array): Generator<Step> {
-    const { part, commands, programmer } = this.link;
+    const { part, commands } = this.link;
     const { by, time } = part.program;
     const bytes = Math.min(part.program.bytes, this.inSmallSteps ? SMALL_STEPS.programBytes : Infinity);
     const base = this.link.addressOf(page * part.pageBytes);
@@ -133,7 +142,7 @@ export class NorWriter {
       return;
     }
 
-    const mostBytes = programmer.info.maxSendBytes - 1 - commands.addressBytes;
+    const mostBytes = roomFor(this.link);
     for (let at = start; at < end;) {
       const stop = Math.min(end, at + mostBytes, at - (at % bytes) + bytes);
       yield writeEnable;

@@ -4,6 +4,7 @@ import { imageOf } from '../../image/index.ts';
 import type { SpiDevice } from '../../sim/device.ts';
 import { createChipModel } from '../../sim/models.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
+import { PLAIN_PROFILES } from '../../sim/programmers/plain-profiles.ts';
 import {
   type Chip,
   type Notice,
@@ -343,5 +344,30 @@ describe.each(['AT45DB321D', 'AT25DF321'])('with no digests on the programmer, o
     const { kind } = await faultOf(write(chip, IMAGE));
     expect(kind).toBe(chip.info.factoryId ? 'collateral' : 'chip-changed');
     expectBytes(model.contents().subarray(8192), original.subarray(8192));
+  });
+});
+
+describe('a stray program that changes a few bits in part of a page is no misread', () => {
+  const smallBuffer = (device: SpiDevice) =>
+    createPlainProgrammer(device, { ...PLAIN_PROFILES.picoprog, maxSendBytes: 68 });
+  const sparse = Uint8Array.from({ length: 256 }, (_, at) => (at % 51 === 0 ? 0xfe : 0xff));
+
+  test.each([
+    ['a FRAM, whose writes run on into the next page', 'FM25CL64', link, 0x02, 2],
+    ['a part that is programmed word by word', 'SST25VF040B', link, 0xad, 3],
+    ['a programmer whose buffer is smaller than a page', 'MX25L4006E', smallBuffer, 0x02, 3],
+  ])('on %s', async (_, name, link, opcode, addressBytes) => {
+    for (const byte of [addressBytes - 1, addressBytes]) {
+      for (const bit of [0, 4, 7]) {
+        const { connect, wire, model, part } = workbench(name, { link, blank: true, divisor: 1 });
+        model.preload(noise(100));
+        const original = model.contents();
+        const chip = await connect({ part: part.family === 'eeprom' ? name : undefined });
+        wire.inject({ kind: 'flip', line: 'mosi', bit }, { opcodes: [opcode], byte });
+        await write(chip, imageOf(sparse, 0x1200), { unprotect: true });
+        expect(wire.struck).toHaveLength(1);
+        expectBytes(model.contents(), patched(original, 0x1200, sparse));
+      }
+    }
   });
 });

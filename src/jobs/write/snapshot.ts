@@ -102,9 +102,10 @@ export class Snapshot {
   ): Promise<number[]> {
     const { before, copies, pages, firstRead, target } = this;
     const isAtRisk = new Set(atRisk);
-    // A long write has many commands that could go astray, and beside it a third pass costs little.
-    const isSparing =
-      isFresh && !this.hasDisputes && !(firstRead === 'once' && atRisk.length > pages.length / 2);
+    // A long write has many commands that could go astray, and beside it a third pass costs little. A stray piece of
+    // a page can change so few bits that the closing check would take it for a misread.
+    const needsTwoReads = atRisk.length > pages.length / 2 || job.driver.canStrayInPart === true;
+    const isSparing = isFresh && !this.hasDisputes && !(firstRead === 'once' && needsTwoReads);
     const isUnwitnessed = (page: number): boolean => firstRead === 'once' && target.coveredBytes(page) === 0;
     const needsScan = (page: number): boolean => {
       if (!isSparing) return true;
