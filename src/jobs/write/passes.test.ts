@@ -370,4 +370,20 @@ describe('a stray program that changes a few bits in part of a page is no misrea
       }
     }
   });
+
+  test.each([0x1200, 0x1300])(
+    'on a part whose pages are twice as long as its entry says, at %i',
+    async (at) => {
+      const { connect, wire, part } = workbench('MX25L4006E', { link });
+      const model = createChipModel({ ...part, program: { ...part.program, bytes: 512 } });
+      model.preload(noise(100));
+      const original = model.contents();
+      wire.chip = model;
+      const chip = await connect();
+      wire.inject({ kind: 'flip', line: 'mosi', bit: 7 }, { opcodes: [0x02], byte: 3 });
+      await write(chip, imageOf(sparse, at));
+      expect(wire.struck).toHaveLength(1);
+      expectBytes(model.contents(), patched(original, at, sparse));
+    },
+  );
 });

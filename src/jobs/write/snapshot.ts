@@ -101,7 +101,8 @@ export class Snapshot {
     expendable?: Target,
   ): Promise<number[]> {
     const { before, copies, pages, firstRead, target } = this;
-    const isAtRisk = new Set(atRisk);
+    // Some chips pair two of our pages into one (the S25FL512S, by ST's driver for it), so a shifted program can spill.
+    const isAtRisk = new Set(atRisk.flatMap((page) => [page, page ^ 1]));
     // A long write has many commands that could go astray, and beside it a third pass costs little. A stray piece of
     // a page can change so few bits that the closing check would take it for a misread.
     const needsTwoReads = atRisk.length > pages.length / 2 || job.driver.canStrayInPart === true;
