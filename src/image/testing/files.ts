@@ -5,7 +5,7 @@ export const ascii = (text: string) => new TextEncoder().encode(text);
 /** Bytes that differ from place to place and from seed to seed. */
 export function noise(length: number, seed = 1): Uint8Array {
   let state = seed * 0x9e3779b1;
-  return Uint8Array.from({ length }, () => (state = Math.imul(state, 1664525) + 1013904223) >>> 24);
+  return new Uint8Array(length).map(() => (state = Math.imul(state, 1664525) + 1013904223) >>> 24);
 }
 
 const hex = (bytes: number[]) => Buffer.from(bytes).toString('hex').toUpperCase();

@@ -9,7 +9,7 @@ const CLOCK_HZ = 4e6;
 
 function noise(length: number, seed = 1): Uint8Array {
   const dice = new Dice(seed);
-  return Uint8Array.from({ length }, () => dice.below(256));
+  return new Uint8Array(length).map(() => dice.below(256));
 }
 
 /** Starts the twin's write. Returns the check, for after the run, that the twin can still have its own bytes back. */

@@ -1,3 +1,4 @@
+// A simulated chip on a simulated programmer, and helpers for the tests of jobs.
 import { expect, onTestFinished } from 'vitest';
 import { openProgrammer } from '../../bridge/connect.ts';
 import { findPart } from '../../chips/parts.ts';
@@ -10,8 +11,7 @@ import type { DataFlashModel } from '../../sim/at45/model.ts';
 import { type Fault, FaultError, identify, type IdentifyOptions, Journal, type Notice } from '../index.ts';
 
 export function noise(length: number, seed = 1): Uint8Array {
-  const source = new Noise(seed);
-  return Uint8Array.from({ length }, () => source.byte());
+  return new Noise(seed).fill(new Uint8Array(length));
 }
 
 export function patched(base: Uint8Array, offset: number, data: Uint8Array): Uint8Array {
@@ -23,7 +23,8 @@ export function patched(base: Uint8Array, offset: number, data: Uint8Array): Uin
 /** Far quicker than `toEqual` on megabytes, and it names the first wrong offset. */
 export function expectBytes(found: Uint8Array, wanted: Uint8Array): void {
   expect(found.length).toBe(wanted.length);
-  expect(found.findIndex((byte, index) => byte !== wanted[index])).toBe(-1);
+  if (Buffer.compare(found, wanted) !== 0)
+    expect.fail(`The bytes differ from offset ${found.findIndex((byte, index) => byte !== wanted[index])}.`);
 }
 
 export async function faultOf(job: Promise<unknown>): Promise<Fault> {
