@@ -4,7 +4,8 @@ import { LAUNCH_OPTIONS } from './playwright/rig/browser.ts';
 export default defineConfig({
   testDir: 'playwright',
   fullyParallel: true,
-  workers: 2,
+  // A spec spends about a third of its time waiting, so three keep two cores busy.
+  workers: 3,
   forbidOnly: process.env.CI === 'true',
   // Generous, since they only bound a failure. Speed is the benchmark's business.
   timeout: 180_000,

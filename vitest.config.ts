@@ -12,8 +12,12 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: ['src/**/*.test.ts'],
     exclude: mode === 'quick' ? SLOW : [],
-    // Loading the engine again for each file would be a third of the time.
-    isolate: mode !== 'quick',
+    // Loading and warming up the engine again for each file would be a third of the time.
+    isolate: false,
+    // Files then share their globals, so each test starts without the last one's stubs.
+    restoreMocks: true,
+    unstubEnvs: true,
+    unstubGlobals: true,
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

@@ -1,7 +1,7 @@
 import 'fake-indexeddb/auto';
 import { IDBFactory } from 'fake-indexeddb';
 import { createStore } from 'idb-keyval';
-import { afterEach, beforeEach, vi } from 'vitest';
+import { beforeEach, vi } from 'vitest';
 import type { Protection } from '../../chips/protection.ts';
 import { stubWebLocks } from '../../storage/testing/web-locks.ts';
 import { createBackup, type BackupSource } from '../create.ts';
@@ -18,9 +18,6 @@ export function useEmptyStorage() {
   beforeEach(() => {
     globalThis.indexedDB = new IDBFactory();
     stubWebLocks();
-  });
-  afterEach(() => {
-    vi.restoreAllMocks();
   });
 }
 
