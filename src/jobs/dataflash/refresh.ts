@@ -37,10 +37,16 @@ function rewriting(flash: DataFlash, pages: readonly number[]): SideWork {
 }
 
 /** To finish a refresh is to rewrite its pages, although they already hold the right bytes. */
-export function unfinishedRefresh(chip: Chip, { summary, after }: JournalEntry): SideWork | undefined {
+export function unfinishedRefresh(
+  chip: Chip,
+  { summary, after, lostAfter = [] }: JournalEntry,
+): SideWork | undefined {
   if (summary.kind !== 'refresh' || !chip.info.can.refresh) return undefined;
   const flash = dataFlashFor(chip, 'refresh');
-  return rewriting(flash, new Target(flash.geometry, after).pages());
+  return rewriting(
+    flash,
+    [...new Target(flash.geometry, after).pages(), ...lostAfter].sort((a, b) => a - b),
+  );
 }
 
 /** Rewrites every page of the sectors in place. Each is erased for a moment, so it is saved and checked as a write is. */

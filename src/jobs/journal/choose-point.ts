@@ -15,6 +15,8 @@ interface Weighed extends Comparison {
   known: number[];
   /** The pages that are not as the write left them. */
   changedPages: number;
+  /** The pages that cannot be checked for that, since a damaged point has lost what the write put there. */
+  uncheckedPages: number;
 }
 
 const knowsWholeChip = ({ known, now }: Weighed): boolean => known.length === now.geometry.pageCount;
@@ -26,17 +28,22 @@ async function weigh(job: Job, matcher: ChipMatcher, summary: JournalSummary): P
     ? { summary, fingerprint, before: [], after: [] }
     : await loadEntry(chip, summary.id);
   const { now, before, after } = await matcher.compare(entry);
-  const known = allPages(now.geometry).filter((page) => after.isKnown(page));
-  const point = { summary, now, before, after, known };
+  const known = allPages(now.geometry).filter((page) => before.isKnown(page) || after.isKnown(page));
+  const checked = known.filter((page) => after.isKnown(page));
+  const point = { summary, now, before, after, known, uncheckedPages: 0 };
   // A write that was set aside never reached its end.
   if (summary.state !== 'done') return { ...point, changedPages: (await matcher.match(entry)).strayPages };
   // With a factory id, the board may change the rest of the chip. Without one, the rest is what tells chips apart.
   const differs = (page: number): boolean =>
     !now.agrees(page, after) && !(chip.info.factoryId && before.agrees(page, after));
-  const changed = known.filter(differs);
+  const changed = checked.filter(differs);
   // A misread page must not refuse an undo.
   if (changed.length <= SAMPLE_PAGES) await rereadDigests(job, changed, now);
-  return { ...point, changedPages: changed.filter(differs).length };
+  return {
+    ...point,
+    changedPages: changed.filter(differs).length,
+    uncheckedPages: known.length - checked.length,
+  };
 }
 
 /** Such an entry is kept only in case it is a twin's, and has nothing to put back here. */
@@ -102,7 +109,7 @@ export async function choosePoint(
       other !== chosen &&
       (isRival(other, chosen, all) || (newer.includes(other) && mayHaveComeAfter(other, chosen))),
   );
-  const pages = chosen.changedPages;
+  const pages = chosen.changedPages + chosen.uncheckedPages;
   const fitting = [chosen, ...rivals].map(({ summary }) => summary);
   refuseRivals(fitting, pages, id, options);
   if (!options.force && pages > 0) throw new FaultError({ kind: 'journal-mismatch', pages });

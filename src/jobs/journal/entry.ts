@@ -53,6 +53,8 @@ export interface JournalEntry {
   fingerprint?: Fingerprint;
   /** Some stored pages are damaged. `before` and `after` hold only those that are whole. */
   isDamaged?: boolean;
+  /** The pages that are missing from `after` for that reason. */
+  lostAfter?: number[];
 }
 
 /** The entries that Pageflip stored in format version 1. Each stays as it is until it is changed or pruned. */

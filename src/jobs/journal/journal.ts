@@ -4,6 +4,7 @@ import { sameBytes } from '../../drivers/io.ts';
 import { type Image, imageOf } from '../../image/image.ts';
 import { quickImageSha256 } from '../../image/sha256.ts';
 import { MemoryStore, type Store, type Unlock, waitForLock } from '../../storage/store.ts';
+import { pagesOfBytes } from '../read/pages.ts';
 import type { Fingerprint, JournalEntry, JournalSummary, Version1Entries } from './entry.ts';
 import { cutIntoPieces, decodeRecord, encodeRecord, type EntryRecord, hashesIn } from './record.ts';
 import { imageOfExtents, lengthOf, type Piece } from './record.ts';
@@ -79,9 +80,20 @@ export class Journal {
       return { summary, before: [], after: [], ...contents, isDamaged: !contents };
     }
     const [before, after] = [await this.readImage(record.before), await this.readImage(record.after)];
-    const isDamaged = !before.isWhole || !after.isWhole;
+    const isDamaged = before.lost.length + after.lost.length > 0;
+    const { pageSize: pageBytes, pageCount } = summary.chip;
+    const lostAfter = after.lost.flatMap(([offset, length]) =>
+      pagesOfBytes({ pageBytes, pageCount }, { offset, length }),
+    );
     const fingerprint = await this.fingerprint(summary);
-    return { summary, before: before.image, after: after.image, fingerprint, isDamaged };
+    return {
+      summary,
+      before: before.image,
+      after: after.image,
+      fingerprint,
+      isDamaged,
+      ...(isDamaged && { lostAfter }),
+    };
   }
 
   /** All that is whole of an entry's pages, old and new, a little at a time. */
@@ -192,19 +204,18 @@ export class Journal {
     return data instanceof Uint8Array && (await hashOf(data)) === hash ? data : undefined;
   }
 
-  private async readImage(pieces: readonly Piece[]): Promise<{ image: Image; isWhole: boolean }> {
+  private async readImage(pieces: readonly Piece[]): Promise<{ image: Image; lost: Piece['extents'] }> {
     const joined = new Uint8Array(lengthOf(pieces.flatMap(({ extents }) => extents)));
-    const whole: Piece[] = [];
+    const [whole, lost]: Piece['extents'][][] = [[], []];
     let length = 0;
-    for (const piece of pieces) {
-      const data = await this.readData(piece.hash);
+    for (const { hash, extents } of pieces) {
+      const data = await this.readData(hash);
+      (data ? whole : lost).push(extents);
       if (!data) continue;
       joined.set(data, length);
       length += data.length;
-      whole.push(piece);
     }
-    const extents = whole.flatMap((piece) => piece.extents);
-    return { image: imageOfExtents(extents, joined), isWhole: whole.length === pieces.length };
+    return { image: imageOfExtents(whole.flat(), joined), lost: lost.flat() };
   }
 
   /** Stores contents, and keeps other processes from sweeping them away until `putRecord` has named them. */

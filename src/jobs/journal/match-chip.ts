@@ -43,9 +43,15 @@ export function keyOf(summary?: JournalSummary): Uint8Array | undefined {
 }
 
 /** Works a fingerprint out from an entry's pages. All other pages are as in `rest`. */
-export function fingerprintOf({ before, after }: JournalEntry, rest: PageDigests): Fingerprint {
+export function fingerprintOf(
+  { before, after, lostAfter = [] }: JournalEntry,
+  rest: PageDigests,
+): Fingerprint {
   const old = new Target(rest.geometry, before).digestsOver(rest);
-  return { key: rest.key, before: old.bytes, after: new Target(rest.geometry, after).digestsOver(old).bytes };
+  const written = new Target(rest.geometry, after).digestsOver(old);
+  // These would otherwise pass for pages that the write left alone.
+  for (const page of lostAfter) written.setUnknown(page);
+  return { key: rest.key, before: old.bytes, after: written.bytes };
 }
 
 /** A half-erased or half-programmed page still has every one-bit of what was going or coming. */
@@ -69,7 +75,9 @@ function isExplainedBy({ before, after }: Comparison, page: number, found: PageD
 /** Whether a write that stopped between two commands could have left the chip as `found`. */
 export function couldHaveLeft(write: Comparison, found: PageDigests): boolean {
   return allPages(found.geometry).every(
-    (page) => !write.before.isKnown(page) || !found.isKnown(page) || isExplainedBy(write, page, found),
+    (page) =>
+      [write.before, write.after, found].some((digests) => !digests.isKnown(page)) ||
+      isExplainedBy(write, page, found),
   );
 }
 
@@ -113,7 +121,10 @@ export class ChipMatcher {
     const isExplained = (page: number, found: PageDigests): boolean =>
       isExplainedBy(comparison, page, found) || (isInside(page) && found.isBlank(page));
     const known = allPages(geometry).filter((page) => before.isKnown(page));
-    const odd = known.filter((page) => !isExplained(page, now));
+    const unexplained = known.filter((page) => !isExplained(page, now));
+    // A page whose new bytes are lost may hold just those. It shows neither that this is the chip, nor that it is not.
+    const odd = unexplained.filter((page) => after.isKnown(page));
+    const unprovenPages = unexplained.length - odd.length;
     const outside = odd.filter((page) => !isInside(page));
 
     const sample = odd.filter((_, index) => index % Math.ceil(odd.length / SAMPLE_PAGES) === 0);
@@ -134,7 +145,7 @@ export class ChipMatcher {
     const strayPages = outside.length + (isForeignInside ? Math.round(estimate(foreign, true)) : 0);
 
     const agreeing = known.filter((page) => !now.isBlank(page) && isExplained(page, now));
-    const hasNewBytes = agreeing.some((page) => !now.agrees(page, before));
+    const hasNewBytes = unprovenPages > 0 || agreeing.some((page) => !now.agrees(page, before));
     const wasBegun = hasNewBytes || inside.some((page) => now.isBlank(page) && !before.isBlank(page));
     const mayHaveBegun = wasBegun || erased.some(isInside);
     // If the write's pages are all old or all new, then even on its own chip it has left nothing half done.
@@ -155,9 +166,9 @@ export class ChipMatcher {
       : isBeyondAccident && (strayPages > agreeing.length || !wasBegun);
     return {
       mayHaveBegun,
-      isPlainlyThisChip: foreign.length === 0 && outside.length === 0,
-      oddPages: odd.length,
-      strayPages,
+      isPlainlyThisChip: foreign.length + outside.length + unprovenPages === 0,
+      oddPages: unexplained.length,
+      strayPages: strayPages + unprovenPages,
       outsidePages: outside.length,
       hasUnsavedChanges:
         outside.some((page) => !old.coversWholly(page)) || differsFromVersion1(entry, now, old),
