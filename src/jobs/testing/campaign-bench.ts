@@ -1,4 +1,4 @@
-// A chip on a bench, and sessions with it in which mishaps strike.
+// A chip on a bench, and launches of Pageflip on it in which mishaps strike.
 import { openProgrammer } from '../../bridge/connect.ts';
 import type { Bus } from '../../bridge/programmer.ts';
 import { findPart, type Part, PARTS } from '../../chips/parts.ts';
@@ -16,7 +16,6 @@ import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { createSoftwareBridge } from '../../sim/programmers/software-bridge.ts';
 import { isUsbBoard, type UsbBoardName } from '../../sim/usb/boards.ts';
 import { openVirtualUsb, type VirtualUsbPipe } from '../../sim/usb/testing/virtual-usb.ts';
-import { MemoryStore } from '../../storage/store.ts';
 import {
   type Chip,
   identify,
@@ -27,12 +26,13 @@ import {
   type Notice,
   setProtection,
 } from '../index.ts';
-import { decodeRecord } from '../journal/record.ts';
 import { Dice, randomContents } from './campaign-data.ts';
 import { HostProcess } from './campaign-host.ts';
 import type { ProgrammerKind, Scenario } from './campaign-scenario.ts';
+import { WatchedStore } from './campaign-store.ts';
 
-export interface Session {
+/** One process, from its start to its end. */
+export interface Launch {
   host: HostProcess;
   link: FaultyPipe;
   stop: AbortController;
@@ -43,7 +43,7 @@ export interface Session {
   onProgress?: () => void;
 }
 
-export type Task = (chip: Chip, options: JobOptions, session: Session) => Promise<unknown>;
+export type Task = (chip: Chip, options: JobOptions, launch: Launch) => Promise<unknown>;
 
 export function smallModel(
   name: string,
@@ -79,27 +79,6 @@ export function randomSectors(
   { sectors, ranges }: Awaited<ReturnType<typeof inspect>>['protection'],
 ): string[] {
   return ranges ? dice.pick(ranges).sectors : sectors.filter(() => dice.below(2)).map(({ name }) => name);
-}
-
-/** The engine's own store, which also knows at every moment which entries are open. */
-class WatchedStore extends MemoryStore {
-  readonly openIds = new Set<string>();
-  /** Entries that belong to the scenario's other chips. */
-  readonly foreignIds = new Set<string>();
-
-  override async put(key: string, bytes: Uint8Array): Promise<void> {
-    await super.put(key, bytes);
-    const [id, ending] = key.split('.');
-    if (ending !== 'entry' && ending !== 'kept') return;
-    const isOpen = ending === 'entry' && decodeRecord(bytes)?.summary.state === 'unfinished';
-    if (isOpen && !this.foreignIds.has(id)) this.openIds.add(id);
-    else this.openIds.delete(id);
-  }
-
-  override async remove(key: string): Promise<void> {
-    await super.remove(key);
-    if (key.endsWith('.entry')) this.openIds.delete(key.split('.')[0]);
-  }
 }
 
 export class Bench {
@@ -150,7 +129,7 @@ export class Bench {
   }
 
   /** A new process, on the port as the last one left it. */
-  open(): Session {
+  open(): Launch {
     this.pipe = isUsbBoard(this.programmer)
       ? this.reopen(this.programmer)
       : (this.pipe ?? this.plugIn(this.programmer));
@@ -159,33 +138,33 @@ export class Bench {
   }
 
   /** Connects, identifies the chip and runs a task, as one command does. */
-  async run(task: Task, session = this.open(), fixedHz?: number): Promise<void> {
+  async run(task: Task, launch = this.open(), fixedHz?: number): Promise<void> {
     try {
-      await this.runTask(task, session, fixedHz);
+      await this.runTask(task, launch, fixedHz);
     } finally {
-      await session.host.exit();
+      await launch.host.exit();
       await this.lookAtJournal();
     }
   }
 
-  private async runTask(task: Task, session: Session, fixedHz?: number): Promise<void> {
+  private async runTask(task: Task, launch: Launch, fixedHz?: number): Promise<void> {
     const options = {
-      signal: session.stop.signal,
-      onNotice: (notice: Notice) => session.notices.push(notice),
-      onProgress: () => session.onProgress?.(),
+      signal: launch.stop.signal,
+      onNotice: (notice: Notice) => launch.notices.push(notice),
+      onProgress: () => launch.onProgress?.(),
     };
     const parts = PARTS.map((part) => (part.name === this.part.name ? this.part : part));
-    const programmer = await openProgrammer(session.host);
+    const programmer = await openProgrammer(launch.host);
     const clockHz = programmer.info.canSetClock && fixedHz ? Math.min(fixedHz, this.part.maxHz) : undefined;
     const chip = await identify(programmer, {
       clockHz,
       parts,
       part: this.model.mustBeNamed,
       bus: this.bus,
-      journal: session.host.journal,
+      journal: launch.host.journal,
       ...options,
     });
-    await task(chip, options, session);
+    await task(chip, options, launch);
   }
 
   /** Each process opens the device anew, and finds it as the last one left it. */

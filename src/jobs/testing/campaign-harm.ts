@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { isFault, Journal } from '../index.ts';
 import { Target } from '../write/target.ts';
-import type { Bench, Session } from './campaign-bench.ts';
+import type { Bench, Launch } from './campaign-bench.ts';
 import { firstDifference, withImage } from './campaign-data.ts';
 import type { Mishaps } from './campaign-mishaps.ts';
 import type { Outcome } from './campaign-scenario.ts';
@@ -17,11 +17,11 @@ export class KnownHarm {
   ) {}
 
   /** Undefined if the attempt did no such harm. */
-  outcomeOf(session: Session, error: unknown): Outcome | undefined {
+  outcomeOf(launch: Launch, error: unknown): Outcome | undefined {
     if (this.isReportedLoss(error)) return 'loss reported, quick snapshot';
     if (this.isReportedHarm(error)) return 'harm reported, processor not held in reset';
     if (this.isReportedDoubt(error)) return 'pages in doubt named, old bytes in the journal';
-    return this.harmBeyondScope(session, error);
+    return this.harmBeyondScope(launch, error);
   }
 
   /** The job says that pages of which it has no copy were hit, and they were. */
@@ -52,7 +52,7 @@ export class KnownHarm {
   }
 
   /** A recovery left only the pages that it named wrong, and the journal still has their old bytes. */
-  async isKeptDoubt({ notices }: Session, goal: Uint8Array): Promise<boolean> {
+  async isKeptDoubt({ notices }: Launch, goal: Uint8Array): Promise<boolean> {
     const { model, disk } = this.bench;
     const doubt = notices.find((notice) => notice.kind === 'pages-in-doubt');
     if (!doubt || firstDifference(model.contents(), goal) === undefined) return false;
@@ -71,7 +71,7 @@ export class KnownHarm {
   }
 
   /** A garbled command changed a page that the write was told to leave unsaved. If it met trouble, it must warn. */
-  private harmBeyondScope({ host, notices }: Session, error: unknown): Outcome | undefined {
+  private harmBeyondScope({ host, notices }: Launch, error: unknown): Outcome | undefined {
     const { scope } = this.work;
     if (!scope || firstDifference(withImage(this.bench.model.contents(), scope), this.before) === undefined)
       return undefined;

@@ -3,7 +3,7 @@ import type { Image } from '../../image/image.ts';
 import type { ChipModel } from '../../sim/device.ts';
 import type { Position } from '../../sim/faults.ts';
 import type { Direction } from '../../sim/programmers/faulty-pipe.ts';
-import { type Bench, type Session, smallModel } from './campaign-bench.ts';
+import { type Bench, type Launch, smallModel } from './campaign-bench.ts';
 import { Dice } from './campaign-data.ts';
 import type { Mishap, Placed } from './campaign-scenario.ts';
 
@@ -43,10 +43,10 @@ export class Mishaps {
     return this.struck.some(({ kind }) => kinds.includes(kind));
   }
 
-  /** Returns what to call when the session is over. */
-  place({ mishap, place, at: chosen }: Placed, session: Session): () => void {
+  /** Returns what to call when the launch is over. */
+  place({ mishap, place, at: chosen }: Placed, launch: Launch): () => void {
     const { bench, traffic } = this;
-    const { host, link } = session;
+    const { host, link } = launch;
     const dice = new Dice(place);
     const note = (where: unknown) => {
       this.struck.push(mishap);
@@ -72,7 +72,7 @@ export class Mishaps {
         host.isDead = true;
       };
     } else if (mishap.kind === 'swap') {
-      session.afterPreview = () => {
+      launch.afterPreview = () => {
         note('preview');
         this.swap(mishap.samePart, dice);
       };
@@ -81,7 +81,7 @@ export class Mishaps {
       const position = chosen ?? (isLasting && dice.below(2) ? {} : positionIn(traffic, dice));
       bench.wire.schedule(() => {
         note({ ...position, opcodes: position.opcodes?.map((opcode) => `${opcode.toString(16)}h`) });
-        this.strike(mishap, session, dice);
+        this.strike(mishap, launch, dice);
       }, position);
     }
     return () => undefined;
@@ -96,21 +96,21 @@ export class Mishaps {
     wire.inject({ kind: 'swap', chip: model });
   }
 
-  private strike(mishap: Mishap, session: Session, dice: Dice): void {
+  private strike(mishap: Mishap, launch: Launch, dice: Dice): void {
     const { wire } = this.bench;
     switch (mishap.kind) {
       case 'split-replies':
-        session.link.splitBytes = mishap.bytes;
+        launch.link.splitBytes = mishap.bytes;
         return;
       case 'stop':
-        session.stoppedAtMs ??= session.link.nowMs();
-        return session.stop.abort();
+        launch.stoppedAtMs ??= launch.link.nowMs();
+        return launch.stop.abort();
       case 'worn-cell':
         return this.wear(dice);
       case 'power-cut':
         this.losePower();
         wire.inject({ kind: 'brown-out', forNs: Infinity });
-        session.host.isDead = true;
+        launch.host.isDead = true;
         return;
       case 'brown-out':
         this.losePower();

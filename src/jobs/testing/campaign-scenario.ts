@@ -49,8 +49,10 @@ export interface Scenario {
   relapse?: Placed;
   /** A second chip of the part shares the journal. Its write is over, was cut off, or runs in another process. */
   twin?: 'written' | 'interrupted' | 'writing';
-  /** Picks a stored byte that is damaged between a failure and its recovery. */
+  /** Picks the stored items that are damaged between a failure and its recovery. */
   damage?: number;
+  /** The journal is in a folder, with the system's locks, as for the command line. Otherwise it is in memory. */
+  isOnDisk?: boolean;
 }
 
 export type Outcome =
@@ -191,6 +193,7 @@ export function scenarios(programmers: fc.Arbitrary<ProgrammerKind>): fc.Arbitra
       relapse: weighted<Placed | undefined>([3, just(undefined)], [1, mishap(programmer)]),
       twin: weighted<Scenario['twin']>([4, just(undefined)], [1, oneOf('written', 'interrupted', 'writing')]),
       damage: weighted<number | undefined>([4, just(undefined)], [1, seed]),
+      isOnDisk: weighted([4, just(false)], [1, just(true)]),
     }),
   );
   return fc.noBias(scenario);

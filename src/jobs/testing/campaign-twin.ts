@@ -28,17 +28,17 @@ export async function writeTwin(first: Bench, image: Image): Promise<() => Promi
   twin.model.preload(old);
 
   const known = await disk.keys();
-  const session = twin.open();
+  const launch = twin.open();
   let resume = () => {};
   let running!: Promise<unknown>;
   await new Promise<void>((reached) => {
     const onProgress = ({ phase }: { phase: string }) => {
-      if (phase !== 'writing' || scenario.twin === 'written' || session.host.pause) return;
-      session.host.isDead = scenario.twin === 'interrupted';
-      session.host.pause = new Promise((go) => (session.host.isDead ? go() : ((resume = go), reached())));
+      if (phase !== 'writing' || scenario.twin === 'written' || launch.host.pause) return;
+      launch.host.isDead = scenario.twin === 'interrupted';
+      launch.host.pause = new Promise((go) => (launch.host.isDead ? go() : ((resume = go), reached())));
     };
     const task: Task = (chip) => write(chip, data, { unprotect: true, onProgress });
-    running = twin.run(task, session, CLOCK_HZ).catch((error: unknown) => error);
+    running = twin.run(task, launch, CLOCK_HZ).catch((error: unknown) => error);
     void running.then(() => reached());
   });
   const [id] = (await disk.keys()).find((key) => key.endsWith('.entry') && !known.includes(key))!.split('.');

@@ -25,7 +25,7 @@ function kindFor({ scenario }: Bench, { can }: jobs.ChipInfo): JobKind {
   return isPossible ? job : 'write';
 }
 
-/** Makes up the job's arguments. `chip` is for that only: the job itself runs in a later session. */
+/** Makes up the job's arguments. `chip` is for that only: the job itself runs in a later launch. */
 export async function planWork(bench: Bench, chip: jobs.Chip): Promise<Work> {
   const { dice, model } = bench;
   const kind = kindFor(bench, chip.info);
@@ -50,9 +50,9 @@ export async function planWork(bench: Bench, chip: jobs.Chip): Promise<Work> {
       return scoped;
     }
     case 'previewed-write':
-      return work(image, async (chip, options, session) => {
+      return work(image, async (chip, options, launch) => {
         const prepared = await jobs.prepareWrite(chip, image, options);
-        session.afterPreview?.();
+        launch.afterPreview?.();
         await jobs.runWrite(chip, prepared, { ...options, unprotect });
       });
     case 'erase':

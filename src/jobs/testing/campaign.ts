@@ -1,7 +1,11 @@
 // One run of the fault campaign, and the promises of docs/reliability.md as assertions.
 import assert from 'node:assert/strict';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { LinkError } from '../../bridge/programmer.ts';
 import { usableErases } from '../../chips/nor/part.ts';
+import { FileStore } from '../../storage/node/file-store.ts';
 import {
   leftBehindBy,
   explainError,
@@ -11,11 +15,13 @@ import {
   type RecoveryAction,
   unfinishedWrites,
 } from '../index.ts';
-import { Bench, protectionOf, type Session, type Task } from './campaign-bench.ts';
+import { hashesIn } from '../journal/record.ts';
+import { Bench, protectionOf, type Launch, type Task } from './campaign-bench.ts';
 import { Dice, firstDifference, withImage } from './campaign-data.ts';
 import { KnownHarm } from './campaign-harm.ts';
 import { Mishaps, type Traffic } from './campaign-mishaps.ts';
 import type { Outcome, Placed, ProgrammerKind, Scenario } from './campaign-scenario.ts';
+import { WatchedStore } from './campaign-store.ts';
 import { writeTwin } from './campaign-twin.ts';
 import { planWork, type Work } from './campaign-work.ts';
 
@@ -24,12 +30,12 @@ const STOP_MS = 1000;
 const SET_UP_HZ = 4e6;
 
 interface Attempt {
-  session: Session;
+  launch: Launch;
   error?: unknown;
 }
 
-async function setUp(scenario: Scenario, programmer: ProgrammerKind): Promise<{ bench: Bench; work: Work }> {
-  const bench = new Bench(scenario, programmer);
+async function setUp(scenario: Scenario, programmer: ProgrammerKind, disk?: WatchedStore) {
+  const bench = new Bench(scenario, programmer, disk);
   let work!: Work;
   const prepare: Task = async (chip) => {
     await bench.protect(chip);
@@ -48,13 +54,13 @@ export async function rehearse(scenario: Scenario) {
   const found = protectionOf(bench.model);
   const frames: Traffic['frames'] = new Map();
   bench.wire.onFrame = (opcode, bytes) => frames.get(opcode)?.push(bytes) ?? frames.set(opcode, [bytes]);
-  const session = bench.open();
-  await bench.run(work.run, session);
+  const launch = bench.open();
+  await bench.run(work.run, launch);
   assert.deepEqual(bench.model.violations, [], 'a rule was broken with no fault');
   const protection = protectionOf(bench.model);
   if (work.kind !== 'protect') assert.equal(protection, found, 'protection changed with no fault');
   bench.model.powerCycle();
-  const traffic = { frames, sentBytes: session.link.sentBytes, journalChanges: session.host.journalChanges };
+  const traffic = { frames, sentBytes: launch.link.sentBytes, journalChanges: launch.host.journalChanges };
   return { traffic, protection, protectionAtPowerUp: protectionOf(bench.model) };
 }
 
@@ -83,31 +89,31 @@ class Run {
 
   async play(): Promise<Outcome> {
     const { bench, mishaps, work } = this;
-    const { session, error } = await this.attempt(work.run, bench.scenario.mishaps);
-    const hasSucceeded = !error && !session.host.isDead;
+    const { launch, error } = await this.attempt(work.run, bench.scenario.mishaps);
+    const hasSucceeded = !error && !launch.host.isDead;
     assert.ok(hasSucceeded || mishaps.struck.length > 0, 'a job failed with no fault');
-    const harm = this.harm.outcomeOf(session, error);
+    const harm = this.harm.outcomeOf(launch, error);
     if (harm) return harm;
     if (hasSucceeded) {
       assert.ok(!mishaps.stranger, 'false success: another chip was swapped in');
-      this.expectChip(this.wanted, 'false success', session);
+      this.expectChip(this.wanted, 'false success', launch);
       if (bench.unfinished.length > 0) return this.recover();
       return mishaps.struck.length > 0 ? 'succeeded' : 'not struck';
     }
-    if (!session.host.isDead) this.checkReport(session, error);
+    if (!launch.host.isDead) this.checkReport(launch, error);
     return this.recover();
   }
 
-  /** Runs a session, checks what holds however it ends, and mends the faults. */
+  /** Runs a launch, checks what holds however it ends, and mends the faults. */
   private async attempt(task: Task, placed: Placed[]): Promise<Attempt> {
     const { bench, mishaps } = this;
-    const session = bench.open();
-    const { host, link } = session;
-    this.timePuttingBack(session);
-    const endings = placed.map((mishap) => mishaps.place(mishap, session));
-    const error = await bench.run(task, session).catch((error: unknown) => error);
+    const launch = bench.open();
+    const { host, link } = launch;
+    this.timePuttingBack(launch);
+    const endings = placed.map((mishap) => mishaps.place(mishap, launch));
+    const error = await bench.run(task, launch).catch((error: unknown) => error);
     for (const ending of endings) ending();
-    const notices = session.notices.map((notice) => Object.values(notice).join(' '));
+    const notices = launch.notices.map((notice) => Object.values(notice).join(' '));
     const ending = error instanceof FaultError ? JSON.stringify(error.fault) : String(error ?? 'success');
     this.story.push(...mishaps.log.splice(0), `-> ${host.isDead ? 'dead' : ending} [${notices.join('; ')}]`);
 
@@ -143,24 +149,24 @@ class Run {
     const isUnplugged = link.struck.some(({ kind }) => kind === 'unplug') || mishaps.has('power-cut');
     if (isUnplugged || (!bench.isBridge && !link.usb && (host.isDead || link.struck.length > 0)))
       bench.replug();
-    return { session, error };
+    return { launch, error };
   }
 
-  private timePuttingBack(session: Session): void {
+  private timePuttingBack(launch: Launch): void {
     let lastMs: number | undefined;
     let wasMissing = false;
-    session.onProgress = () => {
-      if (session.stoppedAtMs === undefined) return;
-      const nowMs = session.link.nowMs();
+    launch.onProgress = () => {
+      if (launch.stoppedAtMs === undefined) return;
+      const nowMs = launch.link.nowMs();
       const withNew = withImage(this.bench.model.contents(), this.work.image);
       const isMissing = firstDifference(withNew, this.wanted) !== undefined;
-      if (wasMissing || isMissing) this.puttingBackMs += nowMs - (lastMs ?? session.stoppedAtMs);
+      if (wasMissing || isMissing) this.puttingBackMs += nowMs - (lastMs ?? launch.stoppedAtMs);
       [lastMs, wasMissing] = [nowMs, isMissing];
     };
   }
 
   /** What a failed job says of the chip must be true. */
-  private checkReport({ stoppedAtMs, link }: Session, error: unknown): void {
+  private checkReport({ stoppedAtMs, link }: Launch, error: unknown): void {
     const { bench, mishaps, work } = this;
     const left = leftBehindBy(error);
     if (left?.journalId)
@@ -232,31 +238,31 @@ class Run {
     if (wasUnfinished && damage !== undefined && !twin) return this.recoverFromDamage(new Dice(damage));
 
     const action = wasUnfinished ? recovery : 'again';
-    const task: Task = async (chip, options, session) => {
+    const task: Task = async (chip, options, launch) => {
       const entry = (await unfinishedWrites(chip)).find(({ id }) => !bench.disk.foreignIds.has(id));
       assert.equal(entry !== undefined, bench.unfinished.length > 0, 'the unfinished job is not offered');
-      if (action === 'again') await work.run(chip, options, session);
+      if (action === 'again') await work.run(chip, options, launch);
       else if (entry) await recover(chip, entry.id, action, { ...options, unprotect: true });
     };
     const goal = action === 'roll-back' ? this.before : this.wanted;
     this.story.push(`recovery: ${action}`);
     this.isRecovering = true;
     if (relapse && relapse.mishap.kind !== 'swap') {
-      const { error, session } = await this.attempt(task, [relapse]);
-      const harm = this.harm.outcomeOf(session, error);
+      const { error, launch } = await this.attempt(task, [relapse]);
+      const harm = this.harm.outcomeOf(launch, error);
       if (harm) return harm;
-      if (!error && !session.host.isDead) this.expectChip(goal, 'false success of a recovery', session);
+      if (!error && !launch.host.isDead) this.expectChip(goal, 'false success of a recovery', launch);
     }
 
     bench.model.violations.length = 0;
-    let { error, session } = await this.attempt(task, []);
+    let { error, launch } = await this.attempt(task, []);
     if (this.harm.isReportedLoss(error)) return 'loss reported, quick snapshot';
     // Pages outside the write have changed, so the user is asked whether this is still the same chip.
     const mustConfirm = isFault(error, 'journal-mismatch');
     if (mustConfirm) {
       const [{ summary }] = bench.unfinished;
       const direction = action === 'roll-back' ? action : 'finish';
-      ({ error, session } = await this.attempt(
+      ({ error, launch } = await this.attempt(
         (chip, options) => recover(chip, summary.id, direction, { ...options, unprotect: true, force: true }),
         [],
       ));
@@ -269,7 +275,7 @@ class Run {
     }
     assert.equal(error, undefined, 'recovery failed');
     assert.deepEqual(bench.model.violations, [], 'recovery broke a rule');
-    if (await this.harm.isKeptDoubt(session, goal)) return 'pages in doubt named, old bytes in the journal';
+    if (await this.harm.isKeptDoubt(launch, goal)) return 'pages in doubt named, old bytes in the journal';
     this.expectChip(goal, 'after recovery');
     if (mustConfirm) return 'failed, then recovered once the user confirmed';
     return wasUnfinished ? 'failed, then recovered' : 'failed, chip untouched';
@@ -280,10 +286,16 @@ class Run {
     const { bench, mishaps } = this;
     const { disk, model, scenario } = bench;
     const [{ summary }] = bench.unfinished;
-    const key = dice.pick((await disk.keys()).filter((name) => /\.(data|entry)$/.test(name)));
-    const bytes = (await disk.get(key))!;
-    bytes[dice.below(bytes.length)] ^= 1 << dice.below(8);
-    await disk.put(key, bytes);
+    const stored = await disk.keys();
+    // Hashes depend on a random key, so the order of the record is what makes a run repeatable.
+    const named = new Set(hashesIn((await disk.get(`${summary.id}.entry`))!).map((hash) => `${hash}.data`));
+    const items = [`${summary.id}.entry`, ...[...named].filter((key) => stored.includes(key))];
+    const keys = dice.below(2) ? [dice.pick(items)] : items.filter(() => dice.below(3) === 0);
+    for (const key of keys) {
+      const bytes = (await disk.get(key))!;
+      bytes[dice.below(bytes.length)] ^= 1 << dice.below(8);
+      await disk.put(key, bytes);
+    }
 
     const direction = scenario.recovery === 'roll-back' ? 'roll-back' : 'finish';
     let found = model.contents();
@@ -293,7 +305,7 @@ class Run {
         found = model.contents();
         return recover(chip, summary.id, action, { ...options, unprotect: true });
       }, []);
-    this.story.push(`${key} is damaged; recovery: ${direction}`);
+    this.story.push(`${keys.length} stored items are damaged; recovery: ${direction}`);
     this.isRecovering = true;
     const { error } = await by(direction);
     if (this.harm.isReportedLoss(error)) return 'loss reported, quick snapshot';
@@ -310,11 +322,11 @@ class Run {
     return 'damaged entry reported, and set aside';
   }
 
-  private expectChip(contents: Uint8Array, when: string, session?: Session): void {
+  private expectChip(contents: Uint8Array, when: string, launch?: Launch): void {
     this.expectBytes(contents, when);
     this.expectProtection(when);
     // A job that cannot close its entry says so.
-    if (session?.notices.some(({ kind }) => kind === 'undo-not-saved')) return;
+    if (launch?.notices.some(({ kind }) => kind === 'undo-not-saved')) return;
     assert.equal(this.bench.unfinished.length, 0, `${when}: the journal entry is still open`);
   }
 
@@ -340,8 +352,16 @@ class Run {
 
 /** Rejects, with the story of the run, if a promise was broken. */
 export async function runScenario(scenario: Scenario): Promise<Outcome> {
+  if (!scenario.isOnDisk) return runOn(scenario, new WatchedStore());
+  const folder = await mkdtemp(path.join(tmpdir(), 'pageflip-campaign-'));
+  return runOn(scenario, new WatchedStore(new FileStore(folder))).finally(() =>
+    rm(folder, { recursive: true }),
+  );
+}
+
+async function runOn(scenario: Scenario, disk: WatchedStore): Promise<Outcome> {
   const rehearsal = await rehearse(scenario);
-  const { bench, work } = await setUp(scenario, scenario.programmer);
+  const { bench, work } = await setUp(scenario, scenario.programmer, disk);
   const run = new Run(bench, work, rehearsal);
   try {
     const checkTwin = scenario.twin && (await writeTwin(bench, work.image));
