@@ -372,6 +372,8 @@ export function describeNotice(notice: Notice): string {
       return `Taking up an unfinished write: ${notice.label}.`;
     case 'unfinished-elsewhere':
       return `A write of ${notice.label} never finished on another chip of this part, going by the contents. It stays in the journal, to be recovered with that chip.`;
+    case 'set-aside-elsewhere':
+      return 'Going by the contents, that write was to another chip, which may be half written. Undo can put its old contents back, until later writes push them out.';
     case 'pages-lost':
       return `The damaged copy could not give back ${pagesNamed(notice.pages)}, so nothing was written there.`;
     case 'misread-corrected':

@@ -142,9 +142,12 @@ export class ChipMatcher {
     const inside = known.filter(isInside);
     const insidePages = Math.min(inside.length, geometry.pageCount - 1);
     const isForeignInside = estimate(foreign, true) > largestErase(insidePages);
-    const strayPages = outside.length + (isForeignInside ? Math.round(estimate(foreign, true)) : 0);
-
     const agreeing = known.filter((page) => !now.isBlank(page) && isExplained(page, now));
+    // That allowance would let any twin through, unless something else shows that this is the chip.
+    const isRecognised = job.chip.info.factoryId || agreeing.some((page) => now.agrees(page, before));
+    const strayPages =
+      outside.length + (isForeignInside || !isRecognised ? Math.round(estimate(foreign, true)) : 0);
+
     const hasNewBytes = unprovenPages > 0 || agreeing.some((page) => !now.agrees(page, before));
     const wasBegun = hasNewBytes || inside.some((page) => now.isBlank(page) && !before.isBlank(page));
     const mayHaveBegun = wasBegun || erased.some(isInside);

@@ -68,7 +68,9 @@ export async function recoverUnfinished(
   // Twins that were both cut off can end up alike.
   const alike = all.filter(({ strayPages }) => strayPages !== undefined && strayPages === write.strayPages);
   if (action !== 'set-aside') refuseRivals(alike, write.strayPages ?? 0, id, options);
-  return { write, result: await recover(chip, write.id, action, options) };
+  const result = await recover(chip, write.id, action, options);
+  if (action === 'set-aside' && write.isOnOtherChip) options.onNotice?.({ kind: 'set-aside-elsewhere' });
+  return { write, result };
 }
 
 /** `set-aside` leaves the chip's contents as they are, and keeps the old ones as an undo point. */

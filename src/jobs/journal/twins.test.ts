@@ -209,6 +209,42 @@ test('a write of the image scope holds up a twin until it is set aside', async (
   expectBytes(second.contents(), own);
 });
 
+describe.each(['finish', 'roll-back'] as const)('a write to one erase unit is cut off: a %s', (action) => {
+  const image = imageOf(noise(1000), 300);
+
+  test('needs force on a twin, if the image scope has seen no more than that unit', async () => {
+    const { chip, first, second, use, interrupt, size, original } = await twins();
+    await interrupt(image, 'image');
+    for (const twin of [noise(size, 4), patched(noise(size, 4), 300, image[0].data)]) {
+      second.preload(twin);
+      use(second);
+      expect((await faultOf(recoverUnfinished(chip, undefined, action))).kind).toBe('journal-mismatch');
+      expectBytes(second.contents(), twin);
+    }
+    use(first);
+    await recoverUnfinished(chip, undefined, action);
+    expectBytes(first.contents(), action === 'finish' ? patched(original, 300, image[0].data) : original);
+  });
+
+  test('needs force on a twin, if both are blank beyond that unit', async () => {
+    const { chip, first, second, use, interrupt, size } = await twins();
+    first.preload(new Uint8Array(size - 4096).fill(0xff), 4096);
+    await interrupt(image);
+    second.preload(noise(4096, 4));
+    use(second);
+    expect((await faultOf(recoverUnfinished(chip, undefined, action))).kind).toBe('journal-mismatch');
+  });
+});
+
+test("setting aside another chip's write says whose it was", async () => {
+  const { chip, second, use, interrupt, size, notices, onNotice } = await twins();
+  await interrupt(imageOf(noise(9000)));
+  second.preload(noise(size, 4));
+  use(second);
+  await recoverUnfinished(chip, undefined, 'set-aside', { onNotice });
+  expect(notices).toContainEqual({ kind: 'set-aside-elsewhere' });
+});
+
 describe('a write that read most pages once, and is cut off before its check', () => {
   const [PROGRAM, ERASE] = [0x02, 0x20];
   const [DATA, AT] = [noise(100), 1000];

@@ -32,6 +32,7 @@ export type Notice =
   | { kind: 'replanned'; pages: number }
   | { kind: 'resumed'; label: string }
   | { kind: 'unfinished-elsewhere'; label: string }
+  | { kind: 'set-aside-elsewhere' }
   | { kind: 'pages-lost'; pages: number[] }
   | { kind: 'misread-corrected'; pages: number[] }
   | { kind: 'pages-in-doubt'; pages: number[] }
