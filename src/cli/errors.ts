@@ -1,6 +1,6 @@
 import { getSystemErrorMap } from 'node:util';
 import { ImageError } from '../image/index.ts';
-import { type Explanation, leftBehindBy } from '../jobs/index.ts';
+import type { Explanation } from '../jobs/index.ts';
 import { PageflipError } from '../library/api.ts';
 import { explain } from '../library/explain.ts';
 import { RecipeError } from '../recipes/error.ts';
@@ -79,7 +79,7 @@ export function describeFailure(error: unknown): Failure {
   if (error instanceof RecipeError) return { code: error.code, message: error.message, advice: error.advice };
   const explanation = explain(error);
   const { code, message, advice, chipState, file, line, fault } = explanation;
-  const recovery = leftBehindBy(error)?.journalId && 'Run "pageflip recover", or the same command again.';
+  const recovery = explanation.journalId && 'Run "pageflip recover", or the same command again.';
   const allAdvice = [advice, howTo(explanation), recovery].filter(Boolean).join(' ') || undefined;
   const failure = { code, message, advice: allAdvice, chipState, file, line };
   switch (fault?.kind) {

@@ -13,6 +13,8 @@ export interface Explanation {
   advice?: string;
   /** What a failed or stopped write left on the chip. */
   chipState?: string;
+  /** The journal entry that it left open. */
+  journalId?: string;
   fault?: Fault;
   /** The option with which the user can overrule this refusal. */
   allowedBy?: 'unprotect' | 'force';
@@ -308,14 +310,14 @@ function allowedBy(fault: Fault): Explanation['allowedBy'] {
 }
 
 export function explainError(error: unknown): Explanation {
-  const chipState = chipStateAfter(error);
+  const left = { chipState: chipStateAfter(error), journalId: leftBehindBy(error)?.journalId };
   if (error instanceof FaultError) {
     const { fault } = error;
     const [message, advice] = faultWords(fault);
-    return { code: fault.kind, message, advice, chipState, fault, allowedBy: allowedBy(fault) };
+    return { code: fault.kind, message, advice, ...left, fault, allowedBy: allowedBy(fault) };
   }
-  if (!(error instanceof LinkError)) return { code: 'error', message: messageOf(error), chipState };
-  return { code: error.problem, message: error.message, advice: LINK_ADVICE[error.problem], chipState };
+  if (!(error instanceof LinkError)) return { code: 'error', message: messageOf(error), ...left };
+  return { code: error.problem, message: error.message, advice: LINK_ADVICE[error.problem], ...left };
 }
 
 const RETRY_CAUSES: Partial<Record<Fault['kind'] | LinkProblem, string>> = {

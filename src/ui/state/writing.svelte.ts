@@ -47,8 +47,8 @@ export class Writing extends SessionPart {
   turn = $state.raw<PageEvent>();
   /** Pages whose old contents a write to this chip could not save. */
   unsteadyPages = $state.raw<number[]>([]);
-  /** The last write of the draft, if it failed. */
-  private interrupted?: { entryLabel: string; request: string; marks: Uint8Array };
+  /** The last write of the draft that left its journal entry open. */
+  private interrupted?: { id: string; request: string; marks: Uint8Array };
   private turnShownAtMs = 0;
   /** The draft that Next chip was pressed for, and the factory ids of the chips that it has been written to. */
   private tray = $state.raw<{ request: string; ids: (string | undefined)[] }>();
@@ -100,14 +100,15 @@ export class Writing extends SessionPart {
     const entryLabel = verb === 'Erase' ? `Erase of ${label}` : label;
     const request = this.draftKey;
     if (!task) this.session.draft.spent = false;
-    const written = await this.run(
+    const result = await this.run(
       { title: `${DOING[verb]} ${label}`, label, success: SUCCESS[verb] + exception, usedFiles: !task },
       marks,
       () => this.session.engine.runPlan({ label: entryLabel, ...consent }),
       preview.phaseMs,
     );
-    if (written) await this.complete(task);
-    else this.interrupted = { entryLabel, request, marks: this.marks };
+    if (result?.ok) await this.complete(task);
+    else if (result?.problem.journalId)
+      this.interrupted = { id: result.problem.journalId, request, marks: this.marks };
   }
 
   undo(point: JournalSummary, insistence: Insistence = {}): void {
@@ -128,14 +129,14 @@ export class Writing extends SessionPart {
     const { interrupted } = this;
     const { task } = this.session.draft;
     const finishesDraft =
-      how === 'finish' && interrupted?.entryLabel === entry.label && interrupted.request === this.draftKey;
+      how === 'finish' && interrupted?.id === entry.id && interrupted.request === this.draftKey;
     const words = { title: `${doing} ${entry.label}`, label: entry.label, success: `${done} and verified` };
-    const written = await this.run(
+    const result = await this.run(
       { ...words, insist, usedFiles: finishesDraft && !task },
       finishesDraft ? interrupted.marks : undefined,
       () => this.session.engine.recoverWrite(entry.id, how, insistence),
     );
-    if (written && finishesDraft) await this.complete(task);
+    if (result?.ok && finishesDraft) await this.complete(task);
   }
 
   /** The unfinished write that the result on show is about. Its card offers the recovery, in place of a banner. */
@@ -173,10 +174,10 @@ export class Writing extends SessionPart {
     marks: Uint8Array | undefined,
     work: () => Promise<WriteResult | undefined>,
     outlook: Outlook = {},
-  ): Promise<boolean> {
+  ): Promise<Run['result']> {
     const { job, chip, link } = this.session;
     const { tabs, log, messages } = this.app;
-    if (!chip.info || job.busy) return false;
+    if (!chip.info || job.busy) return undefined;
     const { pageSize, pageCount, buffers } = chip.info;
     const run = { ...words, pageSize, buffers, simulated: link.simulated, chip: chip.identity };
     [this.current, this.activePage, this.turn, messages.current] = [run, undefined, undefined, undefined];
@@ -212,7 +213,7 @@ export class Writing extends SessionPart {
           }
         : { tone: 'danger', title: result.problem.message, action, holds };
     }
-    return result.ok;
+    return result;
   }
 
   mark(touched: PageEvent[]): void {
