@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const SLOW = [
   'src/{bench,cli,packaging,tools}/**',
   'src/sim/emulator/**',
-  'src/**/{address-mode,eeprom,exclusive-mode,quirks,server,stores,stream-runner,trace}.test.ts',
+  'src/**/{address-mode,damage,eeprom,exclusive-mode,passes,quirks,server,stores,stream-runner,trace}.test.ts',
   'src/**/*{campaign,contract,emulated,every-,family,faults,flashrom,id-table,production,properties,witness}*.test.ts',
 ];
 
