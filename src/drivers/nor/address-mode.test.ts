@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { MB } from '../../chips/nor/part.ts';
 import { NOR_PARTS } from '../../chips/nor/parts.ts';
 import { powerDown, read } from '../../jobs/index.ts';
-import { noise } from '../../jobs/testing/workbench.ts';
-import { expectSame, rig } from './testing/rig.ts';
+import { expectBytes, noise } from '../../jobs/testing/workbench.ts';
+import { rig } from './testing/rig.ts';
 
 const LARGE = NOR_PARTS.filter(({ addressing }) => addressing);
 const ACROSS = { offset: 16 * MB - 300, length: 600 };
@@ -16,7 +16,7 @@ test.each(LARGE.flatMap((part) => [false, true].map((fourByte) => ({ part, fourB
     model.preload(noise(600, 2), ACROSS.offset);
     const extended = Number(part.addressing?.extendedRegister ?? 0);
     Object.assign(model, { fourByteMode: fourByte, extendedAddress: extended });
-    expectSame((await read(await connect(), ACROSS)).data, noise(600, 2));
+    expectBytes((await read(await connect(), ACROSS)).data, noise(600, 2));
     expect([model.fourByteMode, model.extendedAddress]).toEqual([fourByte, extended]);
   },
 );

@@ -14,13 +14,13 @@ import {
   wake,
   write,
 } from '../../jobs/index.ts';
-import { faultOf, noise } from '../../jobs/testing/workbench.ts';
+import { expectBytes, faultOf, noise } from '../../jobs/testing/workbench.ts';
 import { NorModel } from '../../sim/nor/model.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { missingShared, sharedPath, titled } from '../../tools/testing/needs.ts';
 import { ask, type Query } from '../io.ts';
 import * as nor from './commands.ts';
-import { expectSame, rig } from './testing/rig.ts';
+import { rig } from './testing/rig.ts';
 
 const PART = norNamed('AT25DF321');
 const commands = new nor.AddressedCommands();
@@ -50,7 +50,7 @@ function erases(opcode: number, start: number, end: number): Use {
         start,
       ),
     );
-    expectSame(model.cells.bytes, new Uint8Array(model.sizeBytes).fill(0xff, 0, 256).fill(0xff, start, end));
+    expectBytes(model.cells.bytes, new Uint8Array(model.sizeBytes).fill(0xff, 0, 256).fill(0xff, start, end));
   };
 }
 
@@ -254,7 +254,7 @@ describe('jobs', () => {
       finished: () => ({ kind: 'checkpoint', canStop: true }) as const,
     };
     await programmer.run(driver.write([{ kind: 'program', page: 0, withErase: false }], source));
-    expectSame(model.cells.bytes.subarray(0, 256), noise(256));
+    expectBytes(model.cells.bytes.subarray(0, 256), noise(256));
   });
 
   test.each(['pico-serprog', 'picoprog', 'minimal'] as const)(
@@ -265,7 +265,7 @@ describe('jobs', () => {
       });
       const chip = await connect();
       await patch(chip, 0xff00, 700);
-      expectSame((await read(chip, {})).data, model.cells.bytes);
+      expectBytes((await read(chip, {})).data, model.cells.bytes);
     },
   );
 

@@ -4,10 +4,10 @@ import { fromHex, norNamed, sharedSfdp } from '../../chips/nor/testing/reference
 import { ERASE_32K, ERASE_4K, ERASE_64K, blockErase, norPart } from '../../chips/nor/typical.ts';
 import { imageOf } from '../../image/image.ts';
 import { erase, explainError, inspect, read, setProtection, write, type Chip } from '../../jobs/index.ts';
-import { errorOf, faultOf, noise } from '../../jobs/testing/workbench.ts';
+import { errorOf, expectBytes, faultOf, noise } from '../../jobs/testing/workbench.ts';
 import { NorModel } from '../../sim/nor/model.ts';
 import { missingShared, titled } from '../../tools/testing/needs.ts';
-import { expectSame, rig } from './testing/rig.ts';
+import { rig } from './testing/rig.ts';
 
 const UNLISTED = [[0x5e, 0x40, 0x12]];
 
@@ -150,7 +150,7 @@ describe('an unknown chip', () => {
     const { connect, patch, model, opcodes } = rig(unknown);
     const chip = await connect({ sizeBytes: 256 * KB });
     expect(chip.info).toMatchObject({ evidence: 'by-hand', can: { write: false } });
-    expectSame((await read(chip, {})).data, model.cells.bytes);
+    expectBytes((await read(chip, {})).data, model.cells.bytes);
     expect(await faultOf(patch(chip, 0, 1))).toEqual({ kind: 'read-only' });
     expect(await faultOf(erase(chip, {}))).toEqual({ kind: 'read-only' });
     expect(opcodes).not.toContain(0x06);
@@ -218,8 +218,8 @@ describe.skipIf(reason)(titled('with the SFDP table of a real chip', reason), ()
       await programmer.run(driver.write(operations, { pageData: () => noise(256), finished }));
       await driver.leave();
       const wanted = Uint8Array.of(...fromHex('FF'.repeat(256)), ...noise(256));
-      expectSame(model.cells.bytes.subarray(-512), wanted);
-      expectSame((await read(chip, { offset: size - 512 })).data, wanted);
+      expectBytes(model.cells.bytes.subarray(-512), wanted);
+      expectBytes((await read(chip, { offset: size - 512 })).data, wanted);
     },
   );
 });

@@ -3,7 +3,8 @@ import { NOR_PARTS } from '../../chips/nor/parts.ts';
 import { isLowVoltage } from '../../chips/part.ts';
 import { erase, inspect, read, setProtection } from '../../jobs/index.ts';
 import { NorBench } from '../../sim/nor/testing/bench.ts';
-import { expectSame, rig } from './testing/rig.ts';
+import { expectBytes } from '../../jobs/testing/workbench.ts';
+import { rig } from './testing/rig.ts';
 
 test.each(NOR_PARTS)('the $name is identified at its real size with nothing changed', async (part) => {
   const { connect, model, opcodes, notices } = rig(part, { fullSize: true });
@@ -33,8 +34,8 @@ test.each(NOR_PARTS)('a small $name is written, erased and read back under full 
   // One each of the 4, 32 and 64 KB erases, where the part has them and they are worth it.
   const wanted = model.contents().fill(0xff, 0x7000, 0x20000);
   await erase(chip, { offset: 0x7000, length: 0x19000, unprotect: true });
-  expectSame(model.cells.bytes, wanted);
-  expectSame((await read(chip, {})).data, wanted);
+  expectBytes(model.cells.bytes, wanted);
+  expectBytes((await read(chip, {})).data, wanted);
   expect(model.status()).toBe(status);
   expect([0, model.sizeBytes - 1].map((at) => model.guard.refuses(at, at + 1))).toEqual([true, true]);
 });
@@ -53,7 +54,7 @@ test.each([
   for (const hex of frames) host.send(hex);
   const before = model.contents();
   expect((await connect()).info.part).toBe(name);
-  expectSame(model.cells.bytes, before);
+  expectBytes(model.cells.bytes, before);
   expect(model.status() & 0x43).toBe(0);
   expect(opcodes).not.toContain(0xd7);
 });

@@ -4,13 +4,12 @@ import { NOR_PARTS } from '../../chips/nor/parts.ts';
 import { norNamed } from '../../chips/nor/testing/reference.ts';
 import { imageOf } from '../../image/image.ts';
 import { identify, inspect, read, setProtection, write, type Chip } from '../../jobs/index.ts';
-import { noise } from '../../jobs/testing/workbench.ts';
+import { expectBytes, noise } from '../../jobs/testing/workbench.ts';
 import { NorModel } from '../../sim/nor/model.ts';
 import { createSoftwareBridge } from '../../sim/programmers/software-bridge.ts';
 import { withFlashrom, type Flashrom } from '../../sim/testing/flashrom.ts';
 import { missingTools, titled } from '../../tools/testing/needs.ts';
 import { flashromName } from './testing/flashrom-names.ts';
-import { expectSame } from './testing/rig.ts';
 
 async function asPageflip<T>(model: NorModel, use: (chip: Chip) => Promise<T>) {
   const programmer = await openProgrammer(createSoftwareBridge(model));
@@ -61,7 +60,7 @@ describe.skipIf(reason)(titled('flashrom', reason), () => {
       const tailOf = ({ sizeBytes }: NorModel) => ({ offset: sizeBytes - 600, length: 600 });
       for (const model of models) {
         model.preload(noise(600), tailOf(model).offset);
-        expectSame((await asPageflip(model, (chip) => read(chip, tailOf(model)))).data, noise(600));
+        expectBytes((await asPageflip(model, (chip) => read(chip, tailOf(model)))).data, noise(600));
       }
       await asFlashrom(models, async (flashrom, model) => {
         const run = vi.spyOn(flashrom, 'run');
@@ -81,10 +80,10 @@ describe.skipIf(reason)(titled('flashrom', reason), () => {
     for (const model of models)
       await asPageflip(model, (chip) => write(chip, imageOf(ours, region.offset), {}));
     for (const found of await asFlashrom(models, (flashrom) => flashrom.read(region)))
-      expectSame(found, ours);
+      expectBytes(found, ours);
     await asFlashrom(models, (flashrom, model) => flashrom.write(theirs, region.offset, model.sizeBytes));
     for (const model of models) {
-      expectSame((await asPageflip(model, (chip) => read(chip, region))).data, theirs);
+      expectBytes((await asPageflip(model, (chip) => read(chip, region))).data, theirs);
       expect(model.violations).toEqual([]);
     }
   });

@@ -11,11 +11,11 @@ import { findPart, PARTS } from '../../chips/parts.ts';
 import { imageOf } from '../../image/image.ts';
 import { undo } from '../../jobs/journal/undo.ts';
 import { read } from '../../jobs/read/read.ts';
-import { faultOf, noise, patched } from '../../jobs/testing/workbench.ts';
+import { expectBytes, faultOf, noise, patched } from '../../jobs/testing/workbench.ts';
 import { write } from '../../jobs/write/write.ts';
 import { findTool, missingShared, missingTools, titled } from '../../tools/testing/needs.ts';
 import { hex } from '../io.ts';
-import { expectSame, rig, small } from './testing/rig.ts';
+import { rig, small } from './testing/rig.ts';
 
 const WRITABLE = ID_PARTS.filter(({ readOnly }) => !readOnly);
 const DATA = noise(700, 3);
@@ -40,9 +40,9 @@ test.each(WRITABLE)('a small $name is found by its id, written and undone', asyn
     { address: 4000, data: DATA },
     { address: size - 700, data: DATA },
   ]);
-  expectSame(model.cells.bytes, patched(patched(before, 4000, DATA), size - 700, DATA));
+  expectBytes(model.cells.bytes, patched(patched(before, 4000, DATA), size - 700, DATA));
   await undo(chip, undefined, {});
-  expectSame(model.cells.bytes, before);
+  expectBytes(model.cells.bytes, before);
 });
 
 test('the few parts that are only read say why', async () => {
@@ -51,7 +51,7 @@ test('the few parts that are only read say why', async () => {
   for (const full of readOnly) {
     const { connect, model, part } = rig({ ...full, erases: withWideOpcodes([ERASE_64K]) });
     const chip = await connect({ parts: [{ ...part, erases: [] }] });
-    expectSame((await read(chip, { length: 600 })).data, model.contents().subarray(0, 600));
+    expectBytes((await read(chip, { length: 600 })).data, model.contents().subarray(0, 600));
     expect(await faultOf(write(chip, imageOf(DATA)))).toEqual({ kind: 'read-only', why: full.readOnly });
   }
 });

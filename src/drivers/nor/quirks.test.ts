@@ -8,13 +8,13 @@ import { inspect } from '../../jobs/control/protect.ts';
 import { setStatusFields } from '../../jobs/control/status.ts';
 import { isWarning } from '../../jobs/errors/messages.ts';
 import { read } from '../../jobs/read/read.ts';
-import { faultOf, noise } from '../../jobs/testing/workbench.ts';
+import { expectBytes, faultOf, noise } from '../../jobs/testing/workbench.ts';
 import { Noise } from '../../sim/noise.ts';
 import { NorModel } from '../../sim/nor/model.ts';
 import { PLAIN_PROFILES } from '../../sim/programmers/plain-profiles.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { setProtection } from '../../jobs/control/protect.ts';
-import { expectSame, rig, small } from './testing/rig.ts';
+import { rig, small } from './testing/rig.ts';
 
 const IDS = { parts: PARTS };
 const MiB = 2 ** 20;
@@ -43,7 +43,7 @@ describe('above 16 MiB', () => {
     const { connect, patch, model, opcodes } = rig('S25FL256S', { fullSize: true });
     model.preload(noise(600, 2), HIGH.offset);
     const chip = await connect({ sizeBytes: 32 * MiB });
-    expectSame((await read(chip, HIGH)).data, noise(600, 2));
+    expectBytes((await read(chip, HIGH)).data, noise(600, 2));
     await patch(chip, HIGH.offset + 100, 50, { snapshot: 'changed' });
     expect(opcodes).not.toContain(0xb7);
   });
@@ -59,7 +59,7 @@ describe('above 16 MiB', () => {
     const across = { offset: 16 * MiB - 300, length: 0x10000 };
     model.preload(noise(600, 2), 16 * MiB + 0x4321);
     const { data } = await read(await connect({ sizeBytes: 32 * MiB }), across);
-    expectSame(data, model.contents().subarray(across.offset, across.offset + across.length));
+    expectBytes(data, model.contents().subarray(across.offset, across.offset + across.length));
     expect([model.fourByteMode, model.extendedAddress]).toEqual([false, 0]);
   });
 
@@ -85,7 +85,7 @@ describe('above 16 MiB', () => {
     async (name) => {
       const { connect, model } = rig(nor(name), { fullSize: true });
       model.preload(noise(2000), 32 * MiB - 1000);
-      expectSame(
+      expectBytes(
         (await read(await connect(IDS), { offset: 32 * MiB - 1000, length: 2000 })).data,
         noise(2000),
       );

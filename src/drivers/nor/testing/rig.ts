@@ -12,7 +12,7 @@ import {
   write,
   type WriteOptions,
 } from '../../../jobs/index.ts';
-import { noise } from '../../../jobs/testing/workbench.ts';
+import { expectBytes, noise } from '../../../jobs/testing/workbench.ts';
 import type { SimulatedPipe, SpiDevice } from '../../../sim/device.ts';
 import { FaultyWire } from '../../../sim/faults.ts';
 import type { BlockBitsGuard } from '../../../sim/nor/block-guard.ts';
@@ -73,12 +73,8 @@ export function rig(nameOrPart: string | NorPart, options: RigOptions = {}) {
       const wanted = model.contents();
       wanted.set(data, offset);
       const result = await write(chip, imageOf(data, offset), { onNotice, ...more });
-      expectSame(model.cells.bytes, wanted);
+      expectBytes(model.cells.bytes, wanted);
       return result;
     },
   };
-}
-
-export function expectSame(found: Uint8Array, wanted: Uint8Array) {
-  expect(Buffer.compare(found, wanted), 'the bytes differ').toBe(0);
 }
