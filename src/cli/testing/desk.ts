@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { PassThrough, Writable } from 'node:stream';
 import { expect, onTestFinished } from 'vitest';
-import { noise } from '../../jobs/testing/workbench.ts';
+import { noise, PROGRAMS } from '../../jobs/testing/workbench.ts';
 import type { DataFlashModel } from '../../sim/at45/model.ts';
 import type { SimulatedPipe } from '../../sim/device.ts';
 import { FaultyWire } from '../../sim/faults.ts';
@@ -13,7 +13,7 @@ import { serveSimulator } from '../../sim/server.ts';
 import { runProgram } from '../program.ts';
 
 /** The fiftieth page program of a write. */
-export const MID_WRITE = { opcodes: [0x88, 0x89, 0x83, 0x86, 0x02], frame: 50 };
+export const MID_WRITE = { opcodes: PROGRAMS, frame: 50 };
 
 export interface RunOptions {
   /** Makes it a terminal. Each is typed at the next prompt, and a function acts first. */

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { imageOf } from '../../image/index.ts';
 import { type Chip, type Notice, recover, type RecoverOptions, refresh, undo } from '../index.ts';
 import { unfinishedWrites, write } from '../index.ts';
-import { errorOf, expectBytes, faultOf, noise, patched, workbench } from '../testing/workbench.ts';
+import { errorOf, expectBytes, faultOf, noise, patched, PROGRAMS, workbench } from '../testing/workbench.ts';
 import { decodeRecord, type EntryRecord } from './record.ts';
 
 const hashes = (pieces: EntryRecord['before']) => pieces.map(({ hash }) => hash);
@@ -32,8 +32,7 @@ describe.each(['AT45DB021D', 'MX25L4006E'])('on an %s', (name) => {
     const bench = workbench(name, { divisor: 4 });
     const data = noise(bench.original.length / 2, 2);
     const writing = write(await bench.connect(), imageOf(data));
-    if (isCut)
-      bench.wire.schedule(() => bench.pipe.unplug(), { opcodes: [0x02, 0x83, 0x86, 0x88, 0x89], frame: 70 });
+    if (isCut) bench.wire.schedule(() => bench.pipe.unplug(), { opcodes: PROGRAMS, frame: 70 });
     await (isCut ? errorOf(writing) : writing);
     return { ...bench, chip: await bench.connect(), finished: patched(bench.original, 0, data) };
   }
@@ -61,6 +60,7 @@ describe.each(['AT45DB021D', 'MX25L4006E'])('on an %s', (name) => {
       expect((await faultOf(running)).kind).toMatch(/^journal-(failed|mismatch)$/);
       expectBytes(model.contents(), found);
     }
+    expect.fail('Not even force wrote the pages that are whole.');
   }
 
   describe.each(Object.entries(LOSSES))('an entry without %s', (_, pick) => {

@@ -6,9 +6,9 @@ import { createChipModel } from '../../sim/models.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { type Chip, explainError, recoverUnfinished, undo, write } from '../index.ts';
 import { Dice } from '../testing/campaign-data.ts';
-import { expectBytes, noise, workbench } from '../testing/workbench.ts';
+import { expectBytes, noise, PROGRAMS, workbench } from '../testing/workbench.ts';
 
-const ERASES_AND_PROGRAMS = [0x02, 0x20, 0x50, 0x83, 0x86, 0x88, 0x89];
+const ERASES_AND_PROGRAMS = [0x20, 0x50, ...PROGRAMS];
 const STEPS = [
   'write',
   'write',

@@ -4,7 +4,7 @@ import { type Image, imageOf } from '../../image/index.ts';
 import { createChipModel } from '../../sim/models.ts';
 import { createPlainProgrammer } from '../../sim/programmers/plain.ts';
 import { explainError, recover, recoverUnfinished, undo, unfinishedWrites, write } from '../index.ts';
-import { errorOf, expectBytes, faultOf, noise, patched, workbench } from '../testing/workbench.ts';
+import { errorOf, expectBytes, faultOf, noise, patched, PROGRAMS, workbench } from '../testing/workbench.ts';
 
 const DIVISORS: Record<string, number> = { MX25L4006E: 8, AT45DB021B: 4, '25LC160': 1 };
 
@@ -17,7 +17,7 @@ async function twins(name = 'MX25L4006E') {
   const use = (model: typeof first) => void wire.inject({ kind: 'swap', chip: model });
   /** Unplugs the programmer at a write's second program, plugs it in again, and returns the entry's id. */
   async function interrupt(image: Image, scope?: 'image'): Promise<string> {
-    wire.schedule(() => bench.pipe.unplug(), { opcodes: [0x02, 0x83, 0x86, 0x88, 0x89], frame: 1 });
+    wire.schedule(() => bench.pipe.unplug(), { opcodes: PROGRAMS, frame: 1 });
     await errorOf(write(chip, image, { scope }));
     Object.assign(chip, await connect());
     return (await journal.list())[0].id;

@@ -10,6 +10,9 @@ import { createSoftwareBridge } from '../../sim/programmers/software-bridge.ts';
 import type { DataFlashModel } from '../../sim/at45/model.ts';
 import { type Fault, FaultError, identify, type IdentifyOptions, Journal, type Notice } from '../index.ts';
 
+/** The first bytes of the commands that program a page, in every family. */
+export const PROGRAMS = [0x02, 0x83, 0x86, 0x88, 0x89];
+
 export function noise(length: number, seed = 1): Uint8Array {
   return new Noise(seed).fill(new Uint8Array(length));
 }
